@@ -24,6 +24,13 @@ inline std::uint64_t host_ticks() {
 #endif
 }
 
+// For each turn of a loop that spins.
+inline void pause_core() {
+#ifdef __x86_64__
+  __builtin_ia32_pause();
+#endif
+}
+
 // For pacing, where a factor of two does not matter.
 constexpr std::uint64_t rough_ticks(std::uint64_t microseconds) { return microseconds * 2'500; }
 

@@ -1,13 +1,14 @@
 #include "engine/shared_memory_transport.hpp"
 
 #include <linux/futex.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <atomic>
 #include <bit>
 #include <vector>
 
+#include "engine/affinity.hpp"
+#include "engine/core_trade.hpp"
 #include "engine/host_clock.hpp"
 #include "engine/invariant.hpp"
 
@@ -16,6 +17,8 @@ namespace {
 
 constexpr std::size_t cache_line = 64;
 constexpr std::uint64_t longest_spin = rough_ticks(200);
+
+static_assert(SharedMemoryWorld::most_workers <= CoreMarket::most_traders);
 
 // Both count bytes since the start, so that a full ring differs from an empty one.
 struct RingEnds {
@@ -40,27 +43,27 @@ std::size_t ring_bytes_for(std::size_t workers) {
                     std::size_t{1} << 20);
 }
 
-bool each_has_a_core(WorkerId workers) {
-  cpu_set_t allowed;
-  return sched_getaffinity(0, sizeof(allowed), &allowed) == 0 && workers <= CPU_COUNT(&allowed);
-}
-
 class SharedMemoryTransport final : public Transport {
  public:
   SharedMemoryTransport(std::byte* memory, WorkerId self, WorkerId workers)
       : self_(self),
         workers_(workers),
         ring_bytes_(ring_bytes_for(workers)),
-        desks_(reinterpret_cast<Desk*>(memory)),
+        desks_(reinterpret_cast<Desk*>(memory + sizeof(CoreMarket))),
         ends_(reinterpret_cast<RingEnds*>(desks_ + workers)),
         rings_(reinterpret_cast<std::byte*>(ends_ + pair(workers, 0))),
         known_read_(workers),
-        shares_cores_(!each_has_a_core(workers)) {}
+        shares_cores_(workers > AllowedCores().count()) {
+    if (workers > 1 && !shares_cores_) {
+      trader_.emplace(*reinterpret_cast<CoreMarket*>(memory), self);
+    }
+  }
 
   [[nodiscard]] WorkerId self() const override { return self_; }
   [[nodiscard]] WorkerId workers() const override { return workers_; }
 
   std::size_t write(WorkerId to, Bytes bytes) override {
+    trade_cores();
     RingEnds& ends = ends_[pair(self_, to)];
     const std::uint64_t written = ends.written.load(std::memory_order_relaxed);
     if (written + bytes.size() > known_read_[to] + ring_bytes_) {
@@ -83,6 +86,7 @@ class SharedMemoryTransport final : public Transport {
   }
 
   bool poll(Reader& reader) override {
+    trade_cores();
     bool any = false;
     for (WorkerId from = 0; from < workers_; ++from) {
       RingEnds& ends = ends_[pair(from, self_)];
@@ -124,19 +128,36 @@ class SharedMemoryTransport final : public Transport {
   }
 
   void idle() override {
+    if (trader_) {
+      trader_->begin_wait();
+    }
     if (!spin_for_news()) {
-      std::atomic<std::uint32_t>& sleeping = desks_[self_].sleeping;
-      sleeping.store(1);
-      if (!has_news()) {
-        const timespec longest{.tv_sec = 0, .tv_nsec = 20'000'000};
-        syscall(SYS_futex, &sleeping, FUTEX_WAIT, 1, &longest, nullptr, 0);
-      }
-      sleeping.store(0, std::memory_order_relaxed);
+      sleep();
+    }
+    if (trader_) {
+      trader_->end_wait();
     }
     starved_.clear();
   }
 
  private:
+  // This comes before a write, while a receiver that waits for it is still free to answer.
+  void trade_cores() {
+    if (trader_) {
+      trader_->attend([this](WorkerId offerer) { rouse(offerer); });
+    }
+  }
+
+  void sleep() {
+    std::atomic<std::uint32_t>& sleeping = desks_[self_].sleeping;
+    sleeping.store(1);
+    if (!has_news()) {
+      const timespec longest{.tv_sec = 0, .tv_nsec = 20'000'000};
+      syscall(SYS_futex, &sleeping, FUTEX_WAIT, 1, &longest, nullptr, 0);
+    }
+    sleeping.store(0, std::memory_order_relaxed);
+  }
+
   [[nodiscard]] std::size_t pair(WorkerId from, WorkerId to) const {
     return (static_cast<std::size_t>(from) * workers_) + to;
   }
@@ -171,7 +192,8 @@ class SharedMemoryTransport final : public Transport {
     const auto has_credit = [this](WorkerId to) {
       return ends_[pair(self_, to)].read.load() != known_read_[to];
     };
-    return (reducing_ && count_ballots()) || std::ranges::any_of(starved_, has_credit);
+    return (reducing_ && count_ballots()) || std::ranges::any_of(starved_, has_credit) ||
+           (trader_ && trader_->is_answered());
   }
 
   // Waking a sleeper costs tens of microseconds. But spinning is waste while other programs keep
@@ -190,11 +212,9 @@ class SharedMemoryTransport final : public Transport {
   void relax() const {
     if (shares_cores_) {
       syscall(SYS_sched_yield);
-      return;
+    } else {
+      pause_core();
     }
-#ifdef __x86_64__
-    __builtin_ia32_pause();
-#endif
   }
 
   WorkerId self_;
@@ -210,6 +230,7 @@ class SharedMemoryTransport final : public Transport {
   WorkerId counted_ = 0;
   Ballot total_;
   bool shares_cores_;
+  std::optional<CoreTrader> trader_;  // Where each worker has a core.
   std::uint64_t spin_ = longest_spin;
   std::uint64_t failed_spins_ = 0;
 };
@@ -224,7 +245,8 @@ SharedMemoryWorld::SharedMemoryWorld(WorkerId workers)
 std::size_t SharedMemoryWorld::bytes_for(WorkerId workers) {
   invariant(workers >= 1 && workers <= most_workers, "the number of workers is out of range");
   const auto count = static_cast<std::size_t>(workers);
-  return (count * sizeof(Desk)) + (count * count * (sizeof(RingEnds) + ring_bytes_for(count)));
+  return sizeof(CoreMarket) + (count * sizeof(Desk)) +
+         (count * count * (sizeof(RingEnds) + ring_bytes_for(count)));
 }
 
 std::unique_ptr<Transport> SharedMemoryWorld::transport(WorkerId self) const {

@@ -1,21 +1,21 @@
 #include "libmupi/process/memory_guard.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
-#include <cstring>
 #include <limits>
 
 #include "engine/host_clock.hpp"
+#include "engine/kernel_file.hpp"
 #include "libmupi/observe/control_group.hpp"
 #include "libmupi/observe/readable.hpp"
 #include "libmupi/process/fault.hpp"
 
 namespace mupi {
 namespace {
+
+using engine::KernelFile;
 
 // A worker can fill some 50 MiB in this time.
 constexpr std::uint64_t check_interval = engine::rough_ticks(5'000);
@@ -24,33 +24,6 @@ constexpr std::uint64_t host_reserve = std::uint64_t{256} << 20;
 // An estimate needs a steady rise: over two halves of so many ranks, and at least so many bytes.
 constexpr std::uint64_t fewest_ranks_sampled = 16;
 constexpr std::uint64_t fewest_bytes_sampled = std::uint64_t{128} << 20;
-
-// A small file of the kernel's. System calls, because libc's may act for a rank.
-class KernelFile {
- public:
-  explicit KernelFile(const std::string& path) {
-    const long file = syscall(SYS_openat, AT_FDCWD, path.c_str(), O_RDONLY | O_CLOEXEC);
-    if (file >= 0) {
-      syscall(SYS_read, file, text_.data(), text_.size() - 1);
-      syscall(SYS_close, file);
-    }
-  }
-
-  // None if the file or the label is missing, or a word such as "max" follows.
-  [[nodiscard]] std::optional<std::uint64_t> number_after(const char* label) const {
-    const char* place = std::strstr(text_.data(), label);
-    if (place == nullptr) {
-      return std::nullopt;
-    }
-    place += std::strlen(label);
-    char* end = nullptr;
-    const std::uint64_t number = std::strtoull(place, &end, 10);
-    return end == place ? std::nullopt : std::optional(number);
-  }
-
- private:
-  std::array<char, 4096> text_{};
-};
 
 std::uint64_t own_bytes() {
   return KernelFile("/proc/self/status").number_after("RssAnon:").value_or(0) << 10;
@@ -61,9 +34,9 @@ std::uint64_t host_available_bytes() {
   const auto kibibytes = KernelFile("/proc/meminfo").number_after("MemAvailable:");
   std::uint64_t available = kibibytes ? *kibibytes << 10 : std::numeric_limits<std::int64_t>::max();
   for (const std::string& group : groups) {
-    if (const auto limit = KernelFile(group + "/memory.max").number_after("")) {
+    if (const auto limit = KernelFile((group + "/memory.max").c_str()).first_number()) {
       // Cached files give way, so only the rest counts.
-      const KernelFile use(group + "/memory.stat");
+      const KernelFile use((group + "/memory.stat").c_str());
       const std::uint64_t used =
           use.number_after("anon ").value_or(0) + use.number_after("shmem ").value_or(0);
       available = std::min(available, *limit - std::min(*limit, used));
