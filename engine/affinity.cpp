@@ -15,7 +15,7 @@ namespace {
 
 // The kernel's lists of cores, such as "8-15,24-31", ascend.
 std::optional<Core> first_core_in(const std::string& path) {
-  const auto number = KernelFile(path.c_str()).first_number();
+  const auto number = KernelFile(path.c_str()).number(0);
   return number ? std::optional(static_cast<Core>(*number)) : std::nullopt;
 }
 

@@ -59,6 +59,7 @@ class Engine final : private Handler {
     return static_cast<std::uint32_t>(process - first_) < static_cast<std::uint32_t>(count_);
   }
   [[nodiscard]] const Lookahead& lookahead() const { return lookahead_; }
+  Transport& transport() { return transport_; }
   Counters& counters() { return counters_; }
 
   // Everything that one process does to another before this time has been delivered or scheduled.

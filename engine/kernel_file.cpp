@@ -8,6 +8,18 @@
 #include <cstring>
 
 namespace mupi::engine {
+namespace {
+
+std::optional<std::uint64_t> number_in(const char* text, int index) {
+  char* end = nullptr;
+  const std::uint64_t number = std::strtoull(text, &end, 10);
+  if (end == text) {
+    return std::nullopt;
+  }
+  return index == 0 ? number : number_in(end, index - 1);
+}
+
+}  // namespace
 
 KernelFile::KernelFile(const char* path) {
   const long file = syscall(SYS_openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
@@ -19,13 +31,11 @@ KernelFile::KernelFile(const char* path) {
 
 std::optional<std::uint64_t> KernelFile::number_after(const char* label) const {
   const char* place = std::strstr(text_.data(), label);
-  if (place == nullptr) {
-    return std::nullopt;
-  }
-  place += std::strlen(label);
-  char* end = nullptr;
-  const std::uint64_t number = std::strtoull(place, &end, 10);
-  return end == place ? std::nullopt : std::optional(number);
+  return place != nullptr ? number_in(place + std::strlen(label), 0) : std::nullopt;
+}
+
+std::optional<std::uint64_t> KernelFile::number(int index) const {
+  return number_in(text_.data(), index);
 }
 
 }  // namespace mupi::engine

@@ -1,5 +1,5 @@
-// The start of a small file of the kernel's. It is read with system calls, because a model may have
-// taken over libc's, and without allocating, so that a signal handler can do it.
+// The first 511 bytes of a file of the kernel's. It is read with system calls, because a model may
+// have taken over libc's, and in little memory, so that a signal handler can do it on any stack.
 #pragma once
 
 #include <array>
@@ -14,10 +14,11 @@ class KernelFile {
 
   // None if the file or the label is missing, or a word such as "max" follows.
   [[nodiscard]] std::optional<std::uint64_t> number_after(const char* label) const;
-  [[nodiscard]] std::optional<std::uint64_t> first_number() const { return number_after(""); }
+  // Of those that the file begins with, counted from zero.
+  [[nodiscard]] std::optional<std::uint64_t> number(int index) const;
 
  private:
-  std::array<char, 4096> text_{};
+  std::array<char, 512> text_{};
 };
 
 }  // namespace mupi::engine

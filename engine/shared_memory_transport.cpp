@@ -33,6 +33,7 @@ struct alignas(cache_line) BallotBox {
 
 struct Desk {
   alignas(cache_line) std::atomic<std::uint32_t> sleeping;
+  std::atomic<std::uint64_t> bytes;  // The worker's use of memory.
   // Two will do: no worker can start a round before all have read the last but one.
   std::array<BallotBox, 2> boxes;
 };
@@ -61,6 +62,16 @@ class SharedMemoryTransport final : public Transport {
 
   [[nodiscard]] WorkerId self() const override { return self_; }
   [[nodiscard]] WorkerId workers() const override { return workers_; }
+  [[nodiscard]] WorkerId workers_on_host() const override { return workers_; }
+
+  std::uint64_t total_host_bytes(std::uint64_t own) override {
+    desks_[self_].bytes.store(own, std::memory_order_relaxed);
+    std::uint64_t total = 0;
+    for (WorkerId worker = 0; worker < workers_; ++worker) {
+      total += desks_[worker].bytes.load(std::memory_order_relaxed);
+    }
+    return total;
+  }
 
   std::size_t write(WorkerId to, Bytes bytes) override {
     trade_cores();

@@ -33,6 +33,11 @@ class Transport {
   virtual ~Transport() = default;
   [[nodiscard]] virtual WorkerId self() const = 0;
   [[nodiscard]] virtual WorkerId workers() const = 0;
+  // This one among them.
+  [[nodiscard]] virtual WorkerId workers_on_host() const = 0;
+  // Shows this worker's use of memory to the others of its host, and gives the sum of what all last
+  // showed. Where they share no memory, all count as alike. A signal handler may call it.
+  virtual std::uint64_t total_host_bytes(std::uint64_t own) = 0;
 
   // Takes as much of the front of the bytes as the receiver has given credit for, and says how
   // much. Sizes and addresses are multiples of 8, here and in Reader::read().

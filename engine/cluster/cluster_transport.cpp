@@ -34,11 +34,11 @@ class Session {
 // The workers of this host, and the rings between them, which number them from zero.
 class Host {
  public:
-  explicit Host(const Session& session) : mpi_(session.mpi) {
+  Host(const Session& session, WithinHost within_host) : mpi_(session.mpi) {
     mpi_.comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, session.self, MPI_INFO_NULL, &comm_);
-    int count = 0;
     mpi_.comm_size(comm_, &count);
-    if (count == 1 || count > SharedMemoryWorld::most_workers) {
+    if (within_host != WithinHost::shared_memory || count == 1 ||
+        count > SharedMemoryWorld::most_workers) {
       return;
     }
     workers_.resize(count);
@@ -65,7 +65,8 @@ class Host {
   }
   [[nodiscard]] WorkerId worker_at(WorkerId index) const { return workers_[index]; }
 
-  std::unique_ptr<Transport> rings;  // Null for a worker alone.
+  WorkerId count = 0;
+  std::unique_ptr<Transport> rings;  // Null where Open MPI carries all, or the worker is alone.
 
  private:
   std::byte* share(std::size_t bytes, bool owner) {
@@ -100,12 +101,11 @@ void merge_ballots(void* in, void* in_out, int* count, MPI_Datatype* /*type*/) {
 
 class ClusterTransport final : public Transport, private Transport::Reader {
  public:
-  explicit ClusterTransport(WithinHost within_host) : channels_(session_.mpi, session_.workers) {
-    if (within_host == WithinHost::shared_memory) {
-      host_.emplace(session_);
-      rings_ = host_->rings.get();
-      one_host_ = rings_ != nullptr && rings_->workers() == session_.workers;
-    }
+  explicit ClusterTransport(WithinHost within_host)
+      : host_(session_, within_host),
+        channels_(session_.mpi, session_.workers),
+        rings_(host_.rings.get()),
+        one_host_(rings_ != nullptr && host_.count == session_.workers) {
     session_.mpi.type_contiguous(static_cast<int>(sizeof(Ballot)), MPI_BYTE, &ballot_type_);
     session_.mpi.type_commit(&ballot_type_);
     session_.mpi.op_create(&merge_ballots, 1, &merge_);
@@ -117,9 +117,13 @@ class ClusterTransport final : public Transport, private Transport::Reader {
 
   [[nodiscard]] WorkerId self() const override { return session_.self; }
   [[nodiscard]] WorkerId workers() const override { return session_.workers; }
+  [[nodiscard]] WorkerId workers_on_host() const override { return host_.count; }
+  std::uint64_t total_host_bytes(std::uint64_t own) override {
+    return rings_ != nullptr ? rings_->total_host_bytes(own) : own * host_.count;
+  }
 
   std::size_t write(WorkerId to, Bytes bytes) override {
-    const auto neighbour = host_ ? host_->index_of(to) : std::nullopt;
+    const auto neighbour = host_.index_of(to);
     return neighbour ? rings_->write(*neighbour, bytes) : channels_.write(to, bytes);
   }
 
@@ -165,16 +169,13 @@ class ClusterTransport final : public Transport, private Transport::Reader {
   }
 
  private:
-  void read(WorkerId from, Bytes bytes) override {
-    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only the host's rings call this.
-    reader_->read(host_->worker_at(from), bytes);
-  }
+  void read(WorkerId from, Bytes bytes) override { reader_->read(host_.worker_at(from), bytes); }
 
   Session session_;
-  std::optional<Host> host_;
+  Host host_;
   MpiChannels channels_;
-  Transport* rings_ = nullptr;
-  bool one_host_ = false;
+  Transport* rings_;
+  bool one_host_;
   Transport::Reader* reader_ = nullptr;
   MPI_Datatype ballot_type_ = MPI_DATATYPE_NULL;
   MPI_Op merge_ = MPI_OP_NULL;

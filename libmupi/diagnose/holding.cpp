@@ -5,6 +5,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdlib>
 
 #include "libmupi/observe/stack_walk.hpp"
 #include "libmupi/simulation.hpp"
@@ -31,6 +33,16 @@ CodeOwner interrupted_code() {
   walk.capture();
   const auto frame = std::ranges::find_if(walk.frames(), &StackFrame::interrupted);
   return frame != walk.frames().end() ? find_loaded_code(frame->address).owner : CodeOwner::nobody;
+}
+
+bool interrupted_the_allocator() {
+  const auto start = [](auto* function) { return reinterpret_cast<std::uintptr_t>(function); };
+  const std::array entries{start(&malloc), start(&calloc), start(&realloc), start(&free),
+                           start(&posix_memalign)};
+  Backtrace walk;
+  walk.capture();
+  return std::ranges::find_first_of(walk.frames(), entries, {}, &StackFrame::function) !=
+         walk.frames().end();
 }
 
 void abandon_signal_handler(void* context) {

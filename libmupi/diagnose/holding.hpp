@@ -14,6 +14,8 @@ int holding_signal();
 // From that handler: whose code a rank was running outside any call to the simulator. It is
 // nobody's if the signal did not catch one so.
 CodeOwner interrupted_code();
+// From that handler: whether malloc or its kin were running, which leaves the heap unfit for use.
+bool interrupted_the_allocator();
 // From a signal handler that will not return: lets in the signals that it keeps out.
 void abandon_signal_handler(void* context);
 

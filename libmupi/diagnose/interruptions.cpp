@@ -8,17 +8,18 @@
 #include "libmupi/diagnose/time_limit.hpp"
 #include "libmupi/process/compute_clock.hpp"
 #include "libmupi/process/faults.hpp"
+#include "libmupi/process/memory_guard.hpp"
 #include "libmupi/process/workers.hpp"
 
 namespace mupi {
 namespace {
 
+// A rank that is found in libc may be in the midst of stdio. But after so many tries it is not
+// coming back by itself, and libc will do, except for its allocator, which the report needs.
+constexpr int tries_before_libc_will_do = 100;
 constexpr std::int64_t catching_nanoseconds = 1'000'000;
-constexpr std::int64_t computing_nanoseconds = 20'000'000;
-
-// libc may be in the midst of malloc, which the report needs. But a rank that is found there this
-// often in a row is not coming back by itself.
-constexpr int attempts_before_libc_will_do = 100;
+// A rank that fills the memory must be caught before it has used up the guard's reserve.
+constexpr std::int64_t hurried_nanoseconds = 50'000;
 
 // One Ctrl-C reaches a worker twice: from the terminal, and from the supervisor.
 constexpr std::int64_t echo_nanoseconds = 500'000'000;
@@ -26,10 +27,7 @@ constexpr std::int64_t echo_nanoseconds = 500'000'000;
 }  // namespace
 
 Interruptions::Interruptions(Simulation& simulation)
-    : simulation_(simulation),
-      timeout_(holding_signal()),
-      catching_(holding_signal()),
-      computing_(holding_signal(), CLOCK_THREAD_CPUTIME_ID) {}
+    : simulation_(simulation), timeout_(holding_signal()), catching_(holding_signal()) {}
 
 void Interruptions::install() {
   struct sigaction action{};
@@ -51,8 +49,20 @@ void Interruptions::install() {
         config.launch_nanoseconds != 0 ? engine::host_nanoseconds() - config.launch_nanoseconds : 0;
     timeout_.start(std::max<std::int64_t>((timeout->in_picoseconds() / 1000) - spent, 1));
   }
-  if (config.observation.time_limit && config.compute == ComputeMode::measured) {
-    computing_.start(computing_nanoseconds, computing_nanoseconds);
+}
+
+void Interruptions::check_limits(void* context) {
+  if (is_over_) {
+    return;
+  }
+  if (!lacks_memory_ && simulation_.service<MemoryGuard>().is_running_out()) {
+    lacks_memory_ = true;
+    catching_.start(hurried_nanoseconds);
+  }
+  const Config& config = simulation_.config();
+  if (config.observation.time_limit && config.compute == ComputeMode::measured &&
+      interrupted_code() == CodeOwner::program) {
+    simulation_.service<TimeLimit>().check_computing_rank(context);
   }
 }
 
@@ -60,7 +70,6 @@ void Interruptions::stand_down() {
   is_over_ = true;
   timeout_.stop();
   catching_.stop();
-  computing_.stop();
 }
 
 void Interruptions::on_request(int signal) {
@@ -89,8 +98,6 @@ void Interruptions::on_timer(int /*signal*/, siginfo_t* info, void* context) {
     self.start_catching();
   } else if (self.catching_.sent(*info)) {
     self.try_to_catch(context);
-  } else if (self.computing_.sent(*info) && interrupted_code() == CodeOwner::program) {
-    simulation().service<TimeLimit>().check_computing_rank(context);
   }
   errno = saved_error;
 }
@@ -98,19 +105,28 @@ void Interruptions::on_timer(int /*signal*/, siginfo_t* info, void* context) {
 void Interruptions::start_catching() {
   if (requested_at_ == 0) {
     requested_at_ = engine::host_nanoseconds();
-    catching_.start(catching_nanoseconds, catching_nanoseconds);
+    catching_.start(catching_nanoseconds);
   }
 }
 
 void Interruptions::try_to_catch(void* context) {
+  auto& guard = simulation_.service<MemoryGuard>();
+  const bool refuses = lacks_memory_ && !simulation_.engine().stopped();
+  const bool is_last = ++tries_ > tries_before_libc_will_do && !interrupted_the_allocator();
   const CodeOwner owner = interrupted_code();
-  if (owner == CodeOwner::program ||
-      (owner == CodeOwner::runtime && ++attempts_ > attempts_before_libc_will_do)) {
+  if (owner == CodeOwner::program || (owner == CodeOwner::runtime && is_last)) {
     simulation_.service<ComputeClock>().stop();
+    if (refuses) {
+      guard.refuse_at_once();
+    }
     simulation_.service<Faults>().stop_if_interrupted();
     abandon_signal_handler(context);
     hold_running_rank();
   }
+  if (refuses && is_last) {
+    abandon_run(guard.exhaustion_text());  // The simulator's own work cannot be held.
+  }
+  catching_.start(refuses ? hurried_nanoseconds : catching_nanoseconds);
 }
 
 }  // namespace mupi

@@ -1,5 +1,5 @@
-// Ends the run in good order on Ctrl-C, SIGTERM, SIGHUP or --timeout, even if a rank never calls
-// MPI again: a timer then catches that rank in its own code, and holds it.
+// Ends the run in good order on Ctrl-C, SIGTERM, SIGHUP, --timeout or the end of the memory, even
+// if a rank never calls MPI again: a timer then catches that rank in its own code, and holds it.
 #pragma once
 
 #include <csignal>
@@ -16,6 +16,9 @@ class Interruptions final : public Service {
 
   // On the thread that runs the ranks.
   void install();
+  // Of memory and of virtual time. From a signal handler on the rank's stack, every few
+  // milliseconds of CPU time. It may not return.
+  void check_limits(void* context);
   // The run is over. From now on such a signal ends the process.
   void stand_down();
 
@@ -29,9 +32,9 @@ class Interruptions final : public Service {
   pid_t worker_ = getpid();  // A child that a rank forks inherits the handlers.
   HostTimer timeout_;
   HostTimer catching_;
-  HostTimer computing_;  // For --time-limit.
   std::int64_t requested_at_ = 0;
-  int attempts_ = 0;
+  int tries_ = 0;
+  bool lacks_memory_ = false;
   bool is_over_ = false;
 };
 

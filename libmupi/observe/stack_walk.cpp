@@ -34,6 +34,7 @@ void Backtrace::capture() {
         }
         self.frames_[self.size_++] = {
             .address = interrupted != 0 ? next : next - 1,
+            .function = _Unwind_GetRegionStart(context),
             // NOLINTNEXTLINE(performance-no-int-to-ptr): the unwinder's addresses are integers.
             .stack_pointer = reinterpret_cast<const std::uintptr_t*>(_Unwind_GetCFA(context)),
             .interrupted = interrupted != 0};

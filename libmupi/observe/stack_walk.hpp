@@ -12,6 +12,7 @@ namespace mupi {
 
 struct StackFrame {
   std::uintptr_t address;               // Inside the call, or of the instruction that was stopped.
+  std::uintptr_t function;              // Where that begins.
   const std::uintptr_t* stack_pointer;  // The frame's own, when it called.
   bool interrupted;                     // By a signal.
 };

@@ -32,6 +32,12 @@ class RealWorldTransport final : public engine::Transport {
 
   [[nodiscard]] engine::WorkerId self() const override { return inner_->self(); }
   [[nodiscard]] engine::WorkerId workers() const override { return inner_->workers(); }
+  [[nodiscard]] engine::WorkerId workers_on_host() const override {
+    return inner_->workers_on_host();
+  }
+  std::uint64_t total_host_bytes(std::uint64_t own) override {
+    return inner_->total_host_bytes(own);
+  }
 
   std::size_t write(engine::WorkerId to, engine::Bytes bytes) override {
     const RealWorldScope scope;

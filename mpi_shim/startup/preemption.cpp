@@ -5,14 +5,15 @@
 
 #include "libmupi/diagnose/holding.hpp"
 #include "libmupi/diagnose/host_timer.hpp"
+#include "libmupi/diagnose/interruptions.hpp"
 #include "libmupi/process/faults.hpp"
 #include "mpi_shim/libc/process.hpp"
 
 namespace mupi::shim {
 namespace {
 
-constexpr std::int64_t tick_nanoseconds = 100'000'000;  // Of CPU time.
-constexpr int ticks_a_turn = 5;
+constexpr std::int64_t tick_nanoseconds = 10'000'000;  // Of CPU time.
+constexpr int ticks_a_turn = 50;
 
 std::uint64_t switches_at_last_tick = 0;
 int ticks_in_turn = 0;
@@ -26,11 +27,12 @@ bool is_left_to_watchdog() {
 
 // The rank is parked inside this handler. Only in the program's own code can it hold no lock that
 // other ranks need.
-void on_tick(int /*signal*/) {
+void on_tick(int /*signal*/, siginfo_t* /*info*/, void* context) {
   if (!on_rank_thread()) {
     return;
   }
   const int error = errno;
+  simulation().service<Interruptions>().check_limits(context);
   const std::uint64_t switches = simulation().engine().counters().context_switches;
   ticks_in_turn =
       std::exchange(switches_at_last_tick, switches) == switches ? ticks_in_turn + 1 : 0;
@@ -47,8 +49,8 @@ void on_tick(int /*signal*/) {
 
 void start_preempting() {
   struct sigaction action{};
-  action.sa_handler = on_tick;
-  action.sa_flags = SA_RESTART | SA_NODEFER;
+  action.sa_sigaction = on_tick;
+  action.sa_flags = SA_SIGINFO | SA_RESTART | SA_NODEFER;
   sigaction(preemption_signal, &action, nullptr);
   // Never destroyed, since a forked child would delete a timer that it does not have.
   std::make_unique<HostTimer>(preemption_signal, CLOCK_THREAD_CPUTIME_ID)

@@ -1,5 +1,6 @@
 // A rank that computes for a long time without a call is made to give way. It may be spinning until
-// another rank of its worker does something outside MPI, or aborts the job.
+// another rank of its worker does something outside MPI, or aborts the job. The same timer holds
+// it to the run's limits.
 #pragma once
 
 #include <csignal>

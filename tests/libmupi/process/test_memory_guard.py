@@ -34,3 +34,25 @@ def test_one_large_rank_is_no_reason_to_stop(build, mupirun):
     run = mupirun(build("programs/hungry.c"), "one", ranks=200_000,
                   options=["--memory-limit", "1GiB"])
     assert run.lines == ["done"]
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("way", ["loop", "memset", "malloc"])
+def test_a_rank_that_fills_the_memory_in_one_stretch_is_stopped(build, mupirun, way, workers):
+    run = mupirun(build("programs/glutton.c"), way, ranks=4, workers=workers, check=False,
+                  options=["--memory-limit", "100MiB"])
+    assert (run.returncode, run.report["outcome"], run.lines) == (1, "out of memory", ["before"])
+    assert "(rank 3 was taking more), and may use 100 MiB" in run.stderr
+
+
+def test_an_mpi_call_that_fills_the_memory_is_stopped(build, mupirun):
+    run = mupirun(build("programs/glutton.c"), "pack", ranks=4, check=False,
+                  options=["--memory-limit", "50MiB"])
+    assert (run.returncode, run.lines) == (1, ["before"])
+    assert "(rank 3 was taking more), and may use 50 MiB" in run.stderr
+
+
+def test_the_limit_is_for_all_workers_together(build, mupirun):
+    run = mupirun(build("programs/hungry.c"), "one", ranks=4000, workers=4,
+                  options=["--memory-limit", "400MiB"])
+    assert run.lines == ["done"]

@@ -1,0 +1,33 @@
+// How much memory this process has taken, and how much more the host can give. After construction
+// nothing here allocates, so a signal handler may ask.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace mupi {
+
+// Its resident pages, less those of files and of shared memory.
+std::uint64_t own_bytes();
+// While this stands still, so does own_bytes(). It is far cheaper to ask.
+long page_faults();
+
+class HostMemory {
+ public:
+  HostMemory();
+
+  // What the host and the control groups have free, less a reserve for what is taken between two
+  // checks.
+  [[nodiscard]] std::uint64_t spare_bytes() const;
+
+ private:
+  struct Group {
+    std::string limit_file;
+    std::string use_file;
+  };
+
+  std::vector<Group> groups_;
+};
+
+}  // namespace mupi
