@@ -2,9 +2,11 @@
 
 #include <unistd.h>
 
+#include <cstdio>
 #include <cstdlib>
 #include <filesystem>
 #include <string>
+#include <string_view>
 
 #include "cli/support/subprocess.hpp"
 
@@ -18,6 +20,14 @@ std::optional<int> launched_processes() {
     }
   }
   return std::nullopt;
+}
+
+void warn_of_srun_without_pmix() {
+  const char* task = std::getenv("SLURM_PROCID");
+  if (task != nullptr && std::string_view(task) == "0" && std::getenv("PMIX_RANK") == nullptr) {
+    std::fputs("mupirun: warning: srun gave the workers no PMIx; if they fail, add --mpi=pmix\n",
+               stderr);
+  }
 }
 
 void relaunch_under_mpirun(int processes, const Words& arguments) {

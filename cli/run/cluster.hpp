@@ -10,6 +10,9 @@ namespace mupi::cli {
 // How many processes a launcher has started together with this one, if one has.
 std::optional<int> launched_processes();
 
+// Under srun, Open MPI needs PMIx to find the other workers, and its own complaint leads elsewhere.
+void warn_of_srun_without_pmix();
+
 // Starts mupirun again, with the same arguments, as so many processes under mpirun.
 [[noreturn]] void relaunch_under_mpirun(int processes, const Words& arguments);
 

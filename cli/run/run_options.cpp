@@ -104,6 +104,7 @@ void settle_launched_workers(Config& config, int processes) {
     refuse("the launcher started {} workers, so leave out --workers and --lambda", processes);
   }
   config.launched = true;
+  warn_of_srun_without_pmix();
 }
 
 void settle_workers(Config& config) {

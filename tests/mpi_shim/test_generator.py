@@ -1,11 +1,11 @@
 """The generator orders a row's checks, and refuses a row that makes no sense."""
 
 import sys
+from pathlib import Path
 
 import pytest
-from conftest import ROOT
 
-sys.path.insert(0, str(ROOT / "mpi_shim"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "mpi_shim"))
 
 from generator import c_entries, fortran_entries, tables  # noqa: E402
 
