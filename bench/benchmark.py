@@ -2,7 +2,7 @@
 """Measures mupi's speed and memory, each as a ratio to a reference taken in the same run.
 
 Build first (jobs/demo.sh), and run nothing else meanwhile. All parts together need 2 cores,
-20 GiB and about 10 minutes. The comparison with SMPI needs Debian's libsimgrid-dev.
+20 GiB and about 12 minutes. The comparison with SMPI needs Debian's libsimgrid-dev.
 """
 
 import argparse
@@ -72,9 +72,9 @@ def two_workers() -> None:
             return simulate(program, ranks // share, workers, compute).seconds
 
         turns = []
-        for _ in range(7):
+        for _ in range(15):
             one, two = seconds(1, 1), seconds(1, 2)
-            # What the host allows: two runs of half the size at once, which never meet.
+            # What the host gives without a trade of cores: two runs of half the size at once.
             with ThreadPoolExecutor(2) as pool:
                 apart = max(pool.map(seconds, (2, 2), (1, 1)))
             turns.append((one / two, one / apart))
