@@ -1,4 +1,4 @@
-// The first 511 bytes of a file of the kernel's. It is read with system calls, because a model may
+// The first kibibyte of a file of the kernel's. It is read with system calls, because a model may
 // have taken over libc's, and in little memory, so that a signal handler can do it on any stack.
 #pragma once
 
@@ -18,7 +18,7 @@ class KernelFile {
   [[nodiscard]] std::optional<std::uint64_t> number(int index) const;
 
  private:
-  std::array<char, 512> text_{};
+  std::array<char, 1024> text_{};
 };
 
 }  // namespace mupi::engine

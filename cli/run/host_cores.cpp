@@ -21,11 +21,11 @@ int cores_in_affinity() {
   return CPU_COUNT_S(sizeof sets, sets.data());
 }
 
-int within_quota(int cores, const std::string& group) {
-  std::ifstream file(group + "/cpu.max");
+int within_quota(int cores, std::istream& quota_text, std::istream& period_text) {
   double quota = 0;
   double period = 0;
-  if (file >> quota >> period && quota > 0 && period > 0) {  // No quota is written as "max".
+  // No quota is written as "max", or as -1.
+  if (quota_text >> quota && period_text >> period && quota > 0 && period > 0) {
     return static_cast<int>(std::min<double>(cores, std::ceil(quota / period)));
   }
   return cores;
@@ -36,7 +36,13 @@ int within_quota(int cores, const std::string& group) {
 int usable_cores() {
   int cores = cores_in_affinity();
   for (const std::string& group : control_group_folders()) {
-    cores = within_quota(cores, group);
+    std::ifstream both(group + "/cpu.max");
+    cores = within_quota(cores, both, both);
+  }
+  for (const std::string& group : control_group_folders("cpu")) {
+    std::ifstream quota(group + "/cpu.cfs_quota_us");
+    std::ifstream period(group + "/cpu.cfs_period_us");
+    cores = within_quota(cores, quota, period);
   }
   return cores;
 }

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <limits>
 
 #include "engine/kernel_file.hpp"
 #include "libmupi/observe/control_group.hpp"
@@ -16,6 +15,7 @@ namespace {
 using engine::KernelFile;
 
 constexpr std::uint64_t largest_reserve = std::uint64_t{256} << 20;
+constexpr std::uint64_t unlimited = std::uint64_t{1} << 62;  // Version 1 writes a number beyond it.
 
 std::uint64_t less_reserve(std::uint64_t free, std::uint64_t size) {
   return free - std::min({free, largest_reserve, size / 8});
@@ -36,23 +36,32 @@ long page_faults() {
 
 HostMemory::HostMemory() {
   for (const std::string& folder : control_group_folders()) {
-    groups_.push_back({.limit_file = folder + "/memory.max", .use_file = folder + "/memory.stat"});
+    add_group(folder, "/memory.max", "anon ", "shmem ");
+  }
+  for (const std::string& folder : control_group_folders("memory")) {
+    add_group(folder, "/memory.limit_in_bytes", "total_rss ", "total_shmem ");
+  }
+}
+
+void HostMemory::add_group(const std::string& folder, const char* limit_file,
+                           const char* private_label, const char* shared_label) {
+  const std::uint64_t limit =
+      KernelFile((folder + limit_file).c_str()).number(0).value_or(unlimited);
+  if (limit < unlimited) {
+    groups_.push_back({limit, folder + "/memory.stat", private_label, shared_label});
   }
 }
 
 std::uint64_t HostMemory::spare_bytes() const {
-  constexpr std::uint64_t unknown = std::numeric_limits<std::int64_t>::max() >> 10;
+  constexpr std::uint64_t unknown = unlimited >> 10;
   const KernelFile host("/proc/meminfo");
   std::uint64_t spare = less_reserve(host.number_after("MemAvailable:").value_or(unknown) << 10,
                                      host.number_after("MemTotal:").value_or(unknown) << 10);
   for (const Group& group : groups_) {
-    if (const auto limit = KernelFile(group.limit_file.c_str()).number(0)) {
-      // Cached files give way, so only the rest counts.
-      const KernelFile use(group.use_file.c_str());
-      const std::uint64_t used =
-          use.number_after("anon ").value_or(0) + use.number_after("shmem ").value_or(0);
-      spare = std::min(spare, less_reserve(*limit - std::min(*limit, used), *limit));
-    }
+    const KernelFile use(group.use_file.c_str());
+    const std::uint64_t used = use.number_after(group.private_label).value_or(0) +
+                               use.number_after(group.shared_label).value_or(0);
+    spare = std::min(spare, less_reserve(group.limit - std::min(group.limit, used), group.limit));
   }
   return spare;
 }

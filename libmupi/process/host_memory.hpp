@@ -23,9 +23,14 @@ class HostMemory {
 
  private:
   struct Group {
-    std::string limit_file;
+    std::uint64_t limit;
     std::string use_file;
+    const char* private_label;  // Cached files give way, so only these two kinds of use count.
+    const char* shared_label;
   };
+
+  void add_group(const std::string& folder, const char* limit_file, const char* private_label,
+                 const char* shared_label);
 
   std::vector<Group> groups_;
 };
