@@ -76,8 +76,9 @@ void MemoryGuard::check() {
     foreseen = estimate(now).value_or(0) * sharers_;
     samples_.push_back(now);
   }
-  // An estimate must miss by a margin.
-  if (foreseen > use.capacity + (use.capacity / 8) || is_exhausted(use)) {
+  // An estimate must miss by a margin. A user who knows that it is too high can set a higher limit.
+  const std::uint64_t bound = std::max(use.capacity, simulation_.config().memory_limit);
+  if (foreseen - (foreseen / 9) > bound || is_exhausted(use)) {
     refuse(refusal_text(std::max(foreseen, use.total), use.capacity, foreseen > use.total));
   }
   checked_bytes_ = use.own;

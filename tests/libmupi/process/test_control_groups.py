@@ -37,6 +37,15 @@ def test_a_run_may_use_what_its_group_has_left_less_a_reserve(contained, build, 
     assert float(re.search(r"may use ([\d.]+) GiB", run.stderr)[1]) == pytest.approx(1.75, abs=0.05)
 
 
+def test_a_higher_limit_overrules_an_estimate_but_not_the_end_of_the_memory(contained, build):
+    arguments = ["-np", 10_000, "--workers", 1, build("programs/hungry.c"), "first"]
+    roomy = {"memory.max": f"{2 * GIB}\n", "memory.stat": "anon 0\n"}
+    assert "needs about" in contained(roomy, *arguments).stderr
+    assert contained(roomy, "--memory-limit", "20GiB", *arguments).lines == ["done"]
+    full = roomy | {"memory.stat": f"anon {2 * GIB}\n"}
+    assert "out of memory" in contained(full, "--memory-limit", "20GiB", *arguments).stderr
+
+
 def test_a_small_container_runs_a_small_program(contained, build):
     run = contained({"memory.max": f"{200 << 20}\n", "memory.stat": "anon 0\n"},
                     "-np", 100, build("programs/hungry.c"), "late")

@@ -1,4 +1,5 @@
-// Each rank fills a mebibyte, before or after a first barrier; or rank 0 alone fills 200.
+// Each rank fills a mebibyte, before or after a first barrier; or only the first 400 do; or
+// rank 0 alone fills 200.
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,6 +15,9 @@ int main(int argc, char** argv) {
   size_t bytes = (size_t)1 << 20;
   if (strcmp(argv[1], "one") == 0) {
     bytes = rank == 0 ? 200 * bytes : 1;
+  }
+  if (strcmp(argv[1], "first") == 0 && rank >= 400) {
+    bytes = 1;
   }
   char* data = malloc(bytes);
   memset(data, 1, bytes);
