@@ -9,13 +9,14 @@ import argparse
 import shutil
 import statistics
 import tempfile
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 from measuring import (BUILD, ROOT, Word, median_of, mpirun, print_header, print_row, simulate,
-                       timed)
+                       stolen_seconds, timed)
 
 MILLION = 1_048_576
 BUFFER_BYTES = 2 * 1024 * 8  # What each rank of the allreduce loop allocates itself.
@@ -72,15 +73,17 @@ def two_workers() -> None:
             return simulate(program, ranks // share, workers, compute).seconds
 
         turns = []
+        start, stolen_before = time.monotonic(), stolen_seconds()
         for _ in range(15):
             one, two = seconds(1, 1), seconds(1, 2)
             # What the host gives without a trade of cores: two runs of half the size at once.
             with ThreadPoolExecutor(2) as pool:
                 apart = max(pool.map(seconds, (2, 2), (1, 1)))
             turns.append((one / two, one / apart))
-        ratio, ceiling = (statistics.median(column) for column in zip(*turns))
-        print_row(f"2 workers against 1: {name}", f"two separate halves: {ceiling:.2f} ×", ratio,
-                  at_least=1.7)
+        ratio, halves = (statistics.median(column) for column in zip(*turns))
+        stolen = (stolen_seconds() - stolen_before) / (time.monotonic() - start)
+        print_row(f"2 workers against 1: {name}",
+                  f"two separate halves: {halves:.2f} ×; {stolen:.0%} stolen", ratio, at_least=1.7)
 
 
 def allreduce() -> None:

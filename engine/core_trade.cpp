@@ -12,7 +12,7 @@ namespace {
 constexpr std::uint64_t least_rest = rough_ticks(10'000);
 // After an attempt that took longer, as on a crowded host, the rest grows to this many times that.
 constexpr std::uint64_t rest_per_attempt = 64;
-constexpr std::uint64_t longest_rest = rough_ticks(250'000);
+constexpr std::uint64_t longest_rest = rough_ticks(1'000'000);
 // How long an answer stands. A sleeping worker wakes within that.
 constexpr std::uint64_t patience = rough_ticks(200);
 
