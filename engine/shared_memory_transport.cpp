@@ -1,6 +1,8 @@
 #include "engine/shared_memory_transport.hpp"
 
 #include <linux/futex.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -9,14 +11,13 @@
 
 #include "engine/affinity.hpp"
 #include "engine/core_trade.hpp"
-#include "engine/host_clock.hpp"
 #include "engine/invariant.hpp"
+#include "engine/spinner.hpp"
 
 namespace mupi::engine {
 namespace {
 
 constexpr std::size_t cache_line = 64;
-constexpr std::uint64_t longest_spin = rough_ticks(200);
 
 static_assert(SharedMemoryWorld::most_workers <= CoreMarket::most_traders);
 
@@ -54,7 +55,8 @@ class SharedMemoryTransport final : public Transport {
         ends_(reinterpret_cast<RingEnds*>(desks_ + workers)),
         rings_(reinterpret_cast<std::byte*>(ends_ + pair(workers, 0))),
         known_read_(workers),
-        shares_cores_(workers > AllowedCores().count()) {
+        shares_cores_(workers > AllowedCores().count()),
+        spinner_(shares_cores_) {
     if (workers > 1 && !shares_cores_) {
       trader_.emplace(*reinterpret_cast<CoreMarket*>(memory), self);
     }
@@ -142,9 +144,7 @@ class SharedMemoryTransport final : public Transport {
     if (trader_) {
       trader_->begin_wait();
     }
-    if (!spin_for_news()) {
-      sleep();
-    }
+    spinner_.wait([this] { return has_news(); }, [this] { sleep(); });
     if (trader_) {
       trader_->end_wait();
     }
@@ -207,27 +207,6 @@ class SharedMemoryTransport final : public Transport {
            (trader_ && trader_->is_answered());
   }
 
-  // Waking a sleeper costs tens of microseconds. But spinning is waste while other programs keep
-  // the workers from their cores, so it shrinks as it fails, with a long try now and then.
-  bool spin_for_news() {
-    for (const std::uint64_t start = host_ticks(); host_ticks() - start < spin_; relax()) {
-      if (has_news()) {
-        spin_ = longest_spin;
-        return true;
-      }
-    }
-    spin_ = ++failed_spins_ % 128 == 0 ? longest_spin : spin_ / 2;
-    return false;
-  }
-
-  void relax() const {
-    if (shares_cores_) {
-      syscall(SYS_sched_yield);
-    } else {
-      pause_core();
-    }
-  }
-
   WorkerId self_;
   WorkerId workers_;
   std::size_t ring_bytes_;
@@ -241,9 +220,8 @@ class SharedMemoryTransport final : public Transport {
   WorkerId counted_ = 0;
   Ballot total_;
   bool shares_cores_;
+  Spinner spinner_;
   std::optional<CoreTrader> trader_;  // Where each worker has a core.
-  std::uint64_t spin_ = longest_spin;
-  std::uint64_t failed_spins_ = 0;
 };
 
 }  // namespace

@@ -1,5 +1,5 @@
 // The transport between workers of one host: a ring for each ordered pair, whose free space is the
-// sender's credit. A write costs one copy and one fence. An idle worker spins briefly, then sleeps.
+// sender's credit. A write costs one copy and one fence. An idle worker spins, then sleeps.
 #pragma once
 
 #include <cstddef>
