@@ -31,6 +31,13 @@ PartitionName=all Nodes=ALL Default=YES
 """
 
 
+def wait_until(is_so, failure):
+    deadline = time.monotonic() + 180
+    while not is_so():
+        assert time.monotonic() < deadline, failure
+        time.sleep(0.2)
+
+
 @pytest.fixture(scope="module")
 def slurm(hosts, run):
     """slurm(*command, **environment) runs one of Slurm's commands on the first node."""
@@ -58,10 +65,8 @@ def slurm(hosts, run):
         daemons.enter_context(start(first, "slurmctld"))
         for host in hosts.names:
             daemons.enter_context(start(host, "slurmd"))
-        deadline = time.monotonic() + 60
-        while call("sinfo", "--noheader", "--format=%D %t", check=False).lines != ["2 idle"]:
-            assert time.monotonic() < deadline, f"Slurm did not start; see {hosts.folder}"
-            time.sleep(0.2)
+        wait_until(lambda: call("sinfo", "-h", "--format=%D %t", check=False).lines == ["2 idle"],
+                   f"Slurm did not start; see {hosts.folder}")
         yield call
 
 
@@ -91,7 +96,9 @@ def test_the_workers_of_a_node_share_its_memory_limit(slurm, build, bin_dir, tra
 
 def test_the_slurm_script_sweeps_on_all_tasks_of_its_job(slurm, root, bin_dir, tmp_path):
     (tmp_path / "jobs").symlink_to(root / "jobs")
-    slurm("env", "--chdir", tmp_path, "sbatch", "--wait", "--nodes=2", "--ntasks-per-node=2",
+    slurm("env", "--chdir", tmp_path, "sbatch", "--nodes=2", "--ntasks-per-node=2",
           "--output=sweep.csv", "--error=/dev/null", "jobs/paper_sweep.slurm", MUPI_BIN=bin_dir)
+    # sbatch --wait would look only after 2, 10 and 42 seconds.
+    wait_until(lambda: not slurm("squeue", "-h").lines, "the job did not end")
     rows = list(csv.DictReader((tmp_path / "sweep.csv").read_text().splitlines()))
     assert [int(row["ranks"]) for row in rows] == [128, 128, 512, 512, 1024, 1024, 4096, 4096]
