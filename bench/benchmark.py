@@ -2,7 +2,7 @@
 """Measures mupi's speed and memory, each as a ratio to a reference taken in the same run.
 
 Build first (jobs/demo.sh), and run nothing else meanwhile. All parts together need 2 cores,
-20 GiB and 10 to 20 minutes. The comparison with SMPI needs Debian's libsimgrid-dev.
+20 GiB and 10 to 25 minutes. The comparison with SMPI needs Debian's libsimgrid-dev.
 """
 
 import argparse
