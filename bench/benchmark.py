@@ -109,7 +109,8 @@ def profile_cost() -> None:
         program = loop(call, 20)
         pairs = [(simulate(program, MILLION), simulate(["--profile", *program], MILLION))
                  for _ in range(7)]
-        plain, profiled = sorted(pairs, key=lambda pair: pair[1].seconds / pair[0].seconds)[1]
+        pairs.sort(key=lambda pair: pair[1].seconds / pair[0].seconds)
+        plain, profiled = pairs[len(pairs) // 2]
         print_row(f"`--profile` against plain: 20 × {call}, 1,048,576 ranks",
                   f"{profiled.seconds:.2f} s against {plain.seconds:.2f} s; "
                   f"{(profiled.peak_bytes - plain.peak_bytes) / MILLION:.0f} B more a rank",
