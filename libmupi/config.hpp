@@ -13,9 +13,16 @@
 
 namespace mupi {
 
-enum class ComputeMode : unsigned char { measured, none };
+enum class ComputeMode : unsigned char { measured, none, raw };
 enum class CollectiveMode : unsigned char { leader, messages };
 enum class TransportChoice : unsigned char { shared_memory, mpi };  // Within a host.
+
+// Under --repeat the program runs several times, and each run leaves its bursts to the next.
+struct Repetition {
+  int runs = 1;
+  int number = 1;      // Of this run, from 1.
+  std::string folder;  // Absolute: where the bursts are kept.
+};
 
 struct Config {
   Rank ranks = 1;
@@ -26,6 +33,8 @@ struct Config {
   std::size_t memory_limit = 0;  // For all workers of a host. Zero leaves it to the host.
   Machine machine;
   ComputeMode compute = ComputeMode::measured;
+  Repetition repetition;
+  bool trap_cycle_counter = false;  // So that rdtsc shows virtual time.
   CollectiveMode collectives = CollectiveMode::leader;
   std::size_t stack_size = std::size_t{8} << 20;
   std::string report_path;  // Absolute, or empty for no report.
@@ -36,6 +45,7 @@ struct Config {
   std::int64_t launch_nanoseconds = 0;  // The host's monotonic clock when the run was launched.
   Observation observation;
 
+  [[nodiscard]] bool measures_compute() const { return compute != ComputeMode::none; }
   // Leaders would hide the congestion of a topology's links.
   [[nodiscard]] bool wants_messages() const {
     return collectives == CollectiveMode::messages || machine.has_topology();

@@ -78,6 +78,7 @@ void list_fields(auto& field, Machine& machine) {
   field(machine.between_nodes);
   field(machine.interconnect);
   field(machine.cpu_speed);
+  field(machine.cache_bytes);
   field(machine.noise);
   field(machine.barrier_time);
   field(machine.file_system);
@@ -97,6 +98,12 @@ void list_fields(auto& field, Observation& observation) {
   field(observation.debugged_rank);
 }
 
+void list_fields(auto& field, Repetition& repetition) {
+  field(repetition.runs);
+  field(repetition.number);
+  field(repetition.folder);
+}
+
 void list_fields(auto& field, Config& config) {
   field(config.ranks);
   field(config.workers);
@@ -106,6 +113,8 @@ void list_fields(auto& field, Config& config) {
   field(config.memory_limit);
   field(config.machine);
   field(config.compute);
+  field(config.repetition);
+  field(config.trap_cycle_counter);
   field(config.collectives);
   field(config.stack_size);
   field(config.report_path);

@@ -4,8 +4,8 @@
 
 #include <exception>
 
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/error.hpp"
-#include "libmupi/process/compute_clock.hpp"
 #include "mpi_shim/error_handlers.hpp"
 #include "mpi_shim/open_mpi.hpp"
 #include "mpi_shim/startup/rank_thread.hpp"

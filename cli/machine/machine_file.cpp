@@ -56,9 +56,9 @@ void refuse_misplaced_keys(const Setting& table, bool is_top) {
       refuse_misplaced_keys(part, false);
     } else if (is_top && std::ranges::count(level_keys(), part.key) != 0) {
       part.refuse_here(part.key + " belongs in [network]");
-    } else if (!is_top &&
-               std::ranges::count(Words{"ranks_per_node", "placement", "cpu_speed", "barrier_time"},
-                                  part.key) != 0) {
+    } else if (!is_top && std::ranges::count(Words{"ranks_per_node", "placement", "cpu_speed",
+                                                   "cache", "barrier_time"},
+                                             part.key) != 0) {
       part.refuse_here(part.key + " belongs above the first section");
     }
   }
@@ -88,7 +88,8 @@ MachineFile parse_machine(const std::string& text, const std::string& file_name)
   check_format_version(file);
   refuse_misplaced_keys(file, true);
   file.allow_only({"format_version", "name", "description", "ranks_per_node", "placement",
-                   "cpu_speed", "barrier_time", "network", "topology", "noise", "file_system"});
+                   "cpu_speed", "cache", "barrier_time", "network", "topology", "noise",
+                   "file_system"});
   if (file.find("format_version") == nullptr) {
     file.refuse_here(
         fmt::format("the file must start with format_version = {}", machine_format_version));
@@ -105,6 +106,7 @@ MachineFile parse_machine(const std::string& text, const std::string& file_name)
     placement->parsed([&](const std::string& rule) { parse_placement(rule, folder, machine); });
   }
   file.read("cpu_speed", machine.cpu_speed, parse_cpu_speed);
+  file.read("cache", machine.cache_bytes, parse_size);
   file.read("barrier_time", machine.barrier_time, parse_latency);
   const Setting* network = file.find("network");
   if (network == nullptr) {

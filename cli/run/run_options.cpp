@@ -40,9 +40,10 @@ void declare_job_options(Options& options, Config& config) {
                   config.lambda = static_cast<Rank>(parse_count(text, 1, most_ranks));
                 });
   options.value(
-      "--compute", "measured|none", "Charge the CPU time between MPI calls (default), or do not",
+      "--compute", "measured|raw|none",
+      "Charge the time between MPI calls: as on a core of its own (default), as it was, or not",
       [&](const std::string& text) {
-        config.compute = static_cast<ComputeMode>(parse_choice(text, {"measured", "none"}));
+        config.compute = static_cast<ComputeMode>(parse_choice(text, {"measured", "none", "raw"}));
       });
   options.value("--collectives", "leader|messages",
                 "Run collectives through leaders (default), or as messages",

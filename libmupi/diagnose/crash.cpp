@@ -13,10 +13,10 @@
 #include <vector>
 
 #include "engine/host_clock.hpp"
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/diagnose/holding.hpp"
 #include "libmupi/diagnose/host_timer.hpp"
 #include "libmupi/observe/readable.hpp"
-#include "libmupi/process/compute_clock.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/faults.hpp"
 #include "libmupi/process/output.hpp"

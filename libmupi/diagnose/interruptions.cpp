@@ -4,9 +4,9 @@
 #include <cerrno>
 
 #include "engine/host_clock.hpp"
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/diagnose/holding.hpp"
 #include "libmupi/diagnose/time_limit.hpp"
-#include "libmupi/process/compute_clock.hpp"
 #include "libmupi/process/faults.hpp"
 #include "libmupi/process/memory_guard.hpp"
 #include "libmupi/process/workers.hpp"
@@ -60,7 +60,7 @@ void Interruptions::check_limits(void* context) {
     catching_.start(hurried_nanoseconds);
   }
   const Config& config = simulation_.config();
-  if (config.observation.time_limit && config.compute == ComputeMode::measured &&
+  if (config.observation.time_limit && config.measures_compute() &&
       interrupted_code() == CodeOwner::program) {
     simulation_.service<TimeLimit>().check_computing_rank(context);
   }

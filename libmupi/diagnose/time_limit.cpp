@@ -1,8 +1,8 @@
 #include "libmupi/diagnose/time_limit.hpp"
 
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/diagnose/holding.hpp"
 #include "libmupi/diagnose/inquest.hpp"
-#include "libmupi/process/compute_clock.hpp"
 
 namespace mupi {
 

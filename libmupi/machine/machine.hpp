@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -42,7 +43,8 @@ struct Machine {
   Level within_node;
   Level between_nodes;
   Interconnect interconnect;
-  double cpu_speed = 1;  // Relative to the host's.
+  double cpu_speed = 1;                    // Relative to the host's.
+  std::optional<std::size_t> cache_bytes;  // That a rank has. If not given, a host core's share.
   Noise noise;
   // If not zero, every barrier ends this long after its last arrival. At least least_latency().
   Duration barrier_time;

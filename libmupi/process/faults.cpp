@@ -9,10 +9,10 @@
 #include <cstring>
 #include <ctime>
 
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/diagnose/caller_address.hpp"
 #include "libmupi/observe/progress.hpp"
 #include "libmupi/observe/readable.hpp"
-#include "libmupi/process/compute_clock.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/output.hpp"
 #include "libmupi/process/workers.hpp"

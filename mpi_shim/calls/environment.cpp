@@ -6,7 +6,7 @@
 #include <cstdlib>
 
 #include "libmupi/collectives/collectives.hpp"
-#include "libmupi/process/compute_clock.hpp"
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/identity.hpp"
 #include "mpi_shim/attributes.hpp"

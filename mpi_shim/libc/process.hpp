@@ -5,7 +5,7 @@
 #include <atomic>
 #include <memory>
 
-#include "libmupi/process/compute_clock.hpp"
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/simulation.hpp"
 #include "mpi_shim/startup/rank_thread.hpp"
 

@@ -5,7 +5,7 @@
 
 #include <cerrno>
 
-#include "libmupi/process/compute_clock.hpp"
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/outcome.hpp"
 #include "libmupi/process/workers.hpp"

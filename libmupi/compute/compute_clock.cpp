@@ -1,4 +1,4 @@
-#include "libmupi/process/compute_clock.hpp"
+#include "libmupi/compute/compute_clock.hpp"
 
 #include <fmt/core.h>
 
@@ -77,7 +77,7 @@ std::uint64_t measure_reading_ticks() {
 
 ComputeClock::ComputeClock(Simulation& simulation)
     : simulation_(simulation),
-      measuring_(simulation.config().compute == ComputeMode::measured),
+      measuring_(simulation.config().measures_compute()),
       attentive_(measuring_ || simulation.config().observation.watches_calls()) {
   if (measuring_) {
     picoseconds_per_tick_ = measure_picoseconds_per_tick();
