@@ -6,9 +6,11 @@
 #include <cmath>
 #include <limits>
 
-#include "engine/host_clock.hpp"
+#include "libmupi/compute/burst_meter.hpp"
 #include "libmupi/error.hpp"
+#include "libmupi/observe/packing.hpp"
 #include "libmupi/observe/rank_observer.hpp"
+#include "libmupi/observe/summary.hpp"
 
 namespace mupi {
 namespace {
@@ -23,118 +25,159 @@ Duration spin_step(int reads) {
   return Duration::picoseconds(static_cast<std::int64_t>(std::min(picoseconds, 1e9)));
 }
 
-Duration thread_cpu_time() {
-  return Duration::nanoseconds(engine::host_nanoseconds(CLOCK_THREAD_CPUTIME_ID));
-}
+// Programs read the clock through one function of their own, so these sites are told apart by the
+// calls before them, up to so many.
+constexpr int longest_path = 8;
 
-struct ClockPair {
-  std::uint64_t ticks;
-  std::int64_t nanoseconds;
-};
-
-// Of a few tries, the one that was least disturbed.
-ClockPair read_both_clocks() {
-  ClockPair best{};
-  std::uint64_t shortest = std::numeric_limits<std::uint64_t>::max();
-  for (int attempt = 0; attempt < 5; ++attempt) {
-    const std::uint64_t before = engine::host_ticks();
-    const std::int64_t nanoseconds = engine::host_nanoseconds();
-    const std::uint64_t took = engine::host_ticks() - before;
-    if (took < shortest) {
-      shortest = took;
-      best = {.ticks = before + (took / 2), .nanoseconds = nanoseconds};
-    }
-  }
-  return best;
-}
-
-double measure_picoseconds_per_tick() {
-  const ClockPair start = read_both_clocks();
-  ClockPair end = start;
-  while (end.nanoseconds - start.nanoseconds < 100'000) {
-    end = read_both_clocks();
-  }
-  return 1e3 * static_cast<double>(end.nanoseconds - start.nanoseconds) /
-         static_cast<double>(end.ticks - start.ticks);
-}
-
-// The mean of short batches, because some counters move in steps as long as a reading.
-std::uint64_t measure_reading_ticks() {
-  constexpr std::uint64_t batch = 32;
-  std::uint64_t least = std::numeric_limits<std::uint64_t>::max();
-  for (int attempt = 0; attempt < 8; ++attempt) {
-    const std::uint64_t start = engine::host_ticks();
-    std::uint64_t end = start;
-    for (std::uint64_t reading = 0; reading < batch; ++reading) {
-      end = engine::host_ticks();
-    }
-    least = std::min(least, (end - start) / batch);
-  }
-  return least;
+[[gnu::always_inline]] inline compute::SiteKey site_at(const void* return_address) {
+  return reinterpret_cast<std::uintptr_t>(return_address) ^
+         (reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0)) << 40);
 }
 
 }  // namespace
 
+struct ComputeClock::Measuring {
+  [[nodiscard]] Duration simulated(double host_nanoseconds) const {
+    return Duration::picoseconds(
+        static_cast<std::int64_t>(host_nanoseconds * picoseconds_a_nanosecond));
+  }
+
+  double picoseconds_a_nanosecond = 0;  // Simulated, in one of the host's.
+  compute::BurstTimer timer;
+  compute::SiteKey site = 0;
+  int path_length = 0;
+  bool clock_was_read = false;
+  std::optional<compute::BurstMeter> meter;  // Not under --compute raw.
+  std::optional<engine::ZeroedArray<Duration>> doubts;
+};
+
 ComputeClock::ComputeClock(Simulation& simulation)
     : simulation_(simulation),
-      measuring_(simulation.config().measures_compute()),
-      attentive_(measuring_ || simulation.config().observation.watches_calls()) {
-  if (measuring_) {
-    picoseconds_per_tick_ = measure_picoseconds_per_tick();
-    slowdown_ = 1 / simulation.machine().cpu_speed;
-    reading_ticks_ = measure_reading_ticks();
-    long_ticks_ = static_cast<std::uint64_t>(20e6 / picoseconds_per_tick_);
-    start_burst();
+      attentive_(simulation.config().measures_compute() ||
+                 simulation.config().observation.watches_calls()) {
+  const Config& config = simulation.config();
+  if (!config.measures_compute()) {
+    return;
+  }
+  measuring_ = std::make_unique<Measuring>();
+  measuring_->picoseconds_a_nanosecond = 1000 / config.machine.cpu_speed;
+  if (config.compute == ComputeMode::measured) {
+    const Rank local_ranks = simulation.engine().local_count();
+    const std::optional<std::size_t> cache = config.machine.cache_bytes;
+    measuring_->meter.emplace(measuring_->timer,
+                              compute::JobSize{.ranks = config.ranks, .local_ranks = local_ranks},
+                              cache ? *cache : compute::host_cache_bytes());
+    if (config.observation.profile) {
+      measuring_->doubts.emplace(local_ranks);
+    }
   }
 }
 
+ComputeClock::~ComputeClock() = default;
+
 void ComputeClock::enter_call(const char* call, const void* return_address) {
-  stop();
+  if (measuring_) {
+    end_burst(call, site_at(return_address));
+  }
   RankObserver::tell_all([=](RankObserver& each) { each.call_entered(call, return_address); });
 }
 
-void ComputeClock::leave_call() {
+void ComputeClock::leave_call(const void* return_address) {
   RankObserver::tell_all([](RankObserver& each) { each.call_left(); });
-  start();
-}
-
-void ComputeClock::take_checkpoint() {
-  checkpoint_cpu_ = thread_cpu_time();
-  checkpoint_ticks_ = engine::host_ticks();
-}
-
-// The thread's CPU time costs a system call, so bursts are timed in ticks, and it is only asked for
-// when 20 µs have gone by. No shorter gap can hide a descheduling that matters.
-void ComputeClock::start_burst() {
-  burst_start_ = engine::host_ticks();
-  if (burst_start_ - checkpoint_ticks_ > long_ticks_) [[unlikely]] {
-    take_checkpoint();
-    burst_start_ = checkpoint_ticks_;
+  if (measuring_) {
+    start_burst(site_at(return_address));
+  } else {
+    start();
   }
 }
 
 void ComputeClock::keep_pace() { simulation_.await_safe_time(); }
 
-void ComputeClock::end_burst() {
-  const std::uint64_t ticks = engine::host_ticks() - burst_start_;
+void ComputeClock::start_burst(std::uint64_t site) {
+  Measuring& state = *measuring_;
+  if (!state.meter) {
+    if (!state.timer.start()) {
+      state.timer.take_checkpoint();
+    }
+    return;
+  }
+  state.path_length = std::exchange(state.clock_was_read, false)
+                          ? std::min(state.path_length, longest_path) + 1
+                          : 0;
+  state.site =
+      state.path_length == 0 || state.path_length > longest_path ? site : (state.site * 31) + site;
+  state.meter->start(simulation_.fibers().resident(), state.site);
+}
+
+void ComputeClock::end_burst(const char* /*call*/, std::uint64_t site) {
+  Measuring& state = *measuring_;
+  const compute::BurstTimer::Reading reading = state.timer.stop();
+  compute::allocations_go_to = nullptr;
   RankLocals& locals = simulation_.locals();
   if (locals.measuring_paused != 0) {
     return;
   }
-  double picoseconds = static_cast<double>(std::max(ticks, reading_ticks_ + 1) - reading_ticks_) *
-                       picoseconds_per_tick_;
-  if (ticks > long_ticks_) [[unlikely]] {
-    const Duration cpu_before = checkpoint_cpu_;
-    const double before_burst =
-        static_cast<double>(burst_start_ - checkpoint_ticks_) * picoseconds_per_tick_;
-    take_checkpoint();
-    const auto cpu = static_cast<double>((checkpoint_cpu_ - cpu_before).in_picoseconds());
-    picoseconds = std::clamp(cpu - before_burst, 0.0, picoseconds);
+  double time = reading.cpu;
+  if (state.meter) {
+    const compute::Estimate estimate = state.meter->finish(reading, site);
+    time = estimate.charge;
+    if (estimate.doubt != 0 && state.doubts) {
+      (*state.doubts)[simulation_.fibers().resident()] += state.simulated(estimate.doubt);
+    }
   }
-  const Duration burst = Duration::picoseconds(static_cast<std::int64_t>(picoseconds * slowdown_));
+  const Duration burst = state.simulated(time);
   simulation_.advance_to(
       locals.clock + burst +
       simulation_.machine().noise.compute_delay(simulation_.rank(), locals.clock, burst));
+}
+
+void ComputeClock::discard() { compute::allocations_go_to = nullptr; }
+
+void ComputeClock::begin_uncharged() {
+  if (measuring_) {
+    measuring_->timer.begin_omission();
+  }
+}
+
+void ComputeClock::end_uncharged() {
+  if (measuring_) {
+    measuring_->timer.end_omission();
+  }
+}
+
+void ComputeClock::sample_core() {
+  if (measuring_ && measuring_->meter) {
+    measuring_->meter->sample_core();
+  }
+}
+
+void ComputeClock::add_static_data(std::span<const std::byte> bytes) {
+  if (measuring_ && measuring_->meter) {
+    measuring_->meter->memory().add_to_all(bytes);
+  }
+}
+
+Duration ComputeClock::doubt(Rank rank) const {
+  return measuring_ && measuring_->doubts
+             ? (*measuring_->doubts)[rank - simulation_.engine().first_local()]
+             : Duration();
+}
+
+void ComputeClock::add_to_summary(std::optional<Summary>& summary) {
+  if (!measuring_ || !measuring_->meter) {
+    return;
+  }
+  compute::ComputeFigures figures;
+  for (const auto& part : gather_values(simulation_.engine(), measuring_->meter->figures())) {
+    figures.add(part);
+  }
+  if (summary) {
+    const double charged = figures.charged / 1e9 / simulation_.machine().cpu_speed;
+    const double all = summary->total.latest_finish.in_seconds() * summary->config.ranks;
+    std::ranges::move(compute_notes(figures, charged / std::max(all, charged)),
+                      std::back_inserter(summary->notes));
+    summary->sections.push_back({.key = "measured_compute", .json = compute_json(figures)});
+  }
 }
 
 void ComputeClock::charge(double seconds) {
@@ -161,8 +204,8 @@ Time ComputeClock::read() {
   // Bursts leave out the two readings of the counter around this call, which are nearly all that a
   // loop on the clock does. Uncharged, such a loop would take many times its length on the host.
   if (measuring_ && locals.measuring_paused == 0) {
-    locals.clock += Duration::picoseconds(static_cast<std::int64_t>(
-        2 * static_cast<double>(reading_ticks_) * picoseconds_per_tick_ * slowdown_));
+    locals.clock += measuring_->simulated(2 * measuring_->timer.reading_time());
+    measuring_->clock_was_read = true;
   }
   return locals.clock;
 }

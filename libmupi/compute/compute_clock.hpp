@@ -2,30 +2,38 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
 
 #include "libmupi/simulation.hpp"
 
 namespace mupi {
 
+struct Summary;
+
 class ComputeClock final : public Service {
  public:
   explicit ComputeClock(Simulation& simulation);
+  ~ComputeClock() override;
 
   // The running rank enters its own code. Under --compute none, one whose memory others may reach
   // at any time first waits for the safe time, so that what it sees there is the same in every run.
   void start() {
     if (measuring_) {
-      start_burst();
+      start_burst(0);
     } else if (simulation_.locals().lockable_windows != 0) [[unlikely]] {
       keep_pace();
     }
   }
-  // It leaves its own code, and is charged for the CPU time since start().
+  // It leaves its own code, and is charged for the burst since start().
   void stop() {
     if (measuring_) {
-      end_burst();
+      end_burst(nullptr, 0);
     }
   }
+  // The same, but the burst is free.
+  void discard();
 
   // The same around a call of the program's, of which observers are also told.
   [[gnu::always_inline]] void stop_for(const char* call) {
@@ -33,11 +41,19 @@ class ComputeClock final : public Service {
       enter_call(call, __builtin_return_address(0));
     }
   }
-  void start_after_call() {
+  [[gnu::always_inline]] void start_after_call() {
     if (attentive_) {
-      leave_call();
+      leave_call(__builtin_return_address(0));
     }
   }
+
+  // These are for use during a burst.
+
+  // The time between them is left out of it. They nest, and no rank may block in between.
+  void begin_uncharged();
+  void end_uncharged();
+  // From a timer's signal: looks at the core's speed in the middle of a long burst.
+  void sample_core();
 
   // These are for use between stop() and start().
 
@@ -48,24 +64,35 @@ class ComputeClock final : public Service {
   Time read();
   void set_paused(bool paused) { simulation_.locals().measuring_paused = paused ? 1 : 0; }
 
+  // Static data that is swapped by moving its pages, and so is not in the cache after a switch.
+  void add_static_data(std::span<const std::byte> bytes);
+
+  // After the run: how much of what a local rank was charged may be the host's. Needs --profile.
+  [[nodiscard]] Duration doubt(Rank rank) const;
+  // After the run, and on all workers together. Worker 0 adds to its summary.
+  void add_to_summary(std::optional<Summary>& summary);
+
  private:
+  struct Measuring;
+
   void enter_call(const char* call, const void* return_address);
-  void leave_call();
-  void start_burst();
-  void end_burst();
+  void leave_call(const void* return_address);
+  void start_burst(std::uint64_t site);
+  void end_burst(const char* call, std::uint64_t site);
   void keep_pace();
-  void take_checkpoint();
 
   Simulation& simulation_;
-  bool measuring_;
+  std::unique_ptr<Measuring> measuring_;  // Null under --compute none.
   bool attentive_;  // Measuring or observing, so that a plain run tests one flag for both.
-  double picoseconds_per_tick_ = 0;
-  double slowdown_ = 1;              // Of the simulated CPU against the host.
-  std::uint64_t reading_ticks_ = 0;  // What an empty burst measures.
-  std::uint64_t long_ticks_ = 0;     // A gap this long may hide a descheduling.
-  std::uint64_t burst_start_ = 0;
-  std::uint64_t checkpoint_ticks_ = 0;
-  Duration checkpoint_cpu_;
+};
+
+// Leaves work of the simulator's out of the running rank's burst, without ending that.
+class UnchargedScope {
+ public:
+  UnchargedScope() { simulation().service<ComputeClock>().begin_uncharged(); }
+  UnchargedScope(const UnchargedScope&) = delete;
+  UnchargedScope& operator=(const UnchargedScope&) = delete;
+  ~UnchargedScope() { simulation().service<ComputeClock>().end_uncharged(); }
 };
 
 // Marks the running rank as inside the simulator: an MPI call, or a libc call that we take over.
@@ -81,7 +108,7 @@ class CallScope {
   }
   CallScope(const CallScope&) = delete;
   CallScope& operator=(const CallScope&) = delete;
-  ~CallScope() {
+  [[gnu::always_inline]] ~CallScope() {
     if (outer_ == nullptr) {
       simulation().service<ComputeClock>().start_after_call();
     }

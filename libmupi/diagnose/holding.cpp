@@ -1,17 +1,29 @@
 #include "libmupi/diagnose/holding.hpp"
 
+#include <dlfcn.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
+#include <csignal>
 
 #include "libmupi/observe/stack_walk.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {
+namespace {
+
+// The shim's own functions of these names pass their callers on, and leave no frame.
+std::uintptr_t real_entry(const char* name) {
+  return reinterpret_cast<std::uintptr_t>(dlsym(RTLD_NEXT, name));
+}
+const std::array allocator_entries{real_entry("malloc"), real_entry("calloc"),
+                                   real_entry("realloc"), real_entry("free"),
+                                   real_entry("posix_memalign")};
+
+}  // namespace
 
 void hold_running_rank() {
   for (;;) {
@@ -36,12 +48,9 @@ CodeOwner interrupted_code() {
 }
 
 bool interrupted_the_allocator() {
-  const auto start = [](auto* function) { return reinterpret_cast<std::uintptr_t>(function); };
-  const std::array entries{start(&malloc), start(&calloc), start(&realloc), start(&free),
-                           start(&posix_memalign)};
   Backtrace walk;
   walk.capture();
-  return std::ranges::find_first_of(walk.frames(), entries, {}, &StackFrame::function) !=
+  return std::ranges::find_first_of(walk.frames(), allocator_entries, {}, &StackFrame::function) !=
          walk.frames().end();
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/diagnose/inquest.hpp"
 #include "libmupi/diagnose/interruptions.hpp"
 #include "libmupi/diagnose/verdict.hpp"
@@ -73,6 +74,7 @@ int conclude_run(Simulation& simulation) {
   const std::optional<Aftermath> aftermath =
       simulation.service<Inquest>().gather(fault && fault->is_interruption);
   std::optional<Summary> summary = gather_summary(simulation);
+  simulation.service<ComputeClock>().add_to_summary(summary);
   const std::string trace_failure = deliver_observations(simulation, summary);
   if (!summary || !aftermath) {
     return 0;

@@ -32,6 +32,7 @@ void on_tick(int /*signal*/, siginfo_t* /*info*/, void* context) {
     return;
   }
   const int error = errno;
+  simulation().service<ComputeClock>().sample_core();
   simulation().service<Interruptions>().check_limits(context);
   const std::uint64_t switches = simulation().engine().counters().context_switches;
   ticks_in_turn =

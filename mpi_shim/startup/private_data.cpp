@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/simulation.hpp"
 #include "mpi_shim/libc/environment.hpp"
 #include "mpi_shim/libc/hidden_variables.hpp"
@@ -26,6 +27,9 @@ void make_objects_private(const LoadedObjects::List& objects, bool constructed) 
       const std::ptrdiff_t filled =
           std::clamp<std::ptrdiff_t>(data.zeros - data.bytes.data(), 0, size);
       simulation().fibers().memory().add_region(data.bytes, constructed ? size : filled);
+      if (data.bytes.size() >= engine::LargeRegions::smallest_remapped) {
+        simulation().service<ComputeClock>().add_static_data(data.bytes);
+      }
     }
   }
   make_streams_private(objects);

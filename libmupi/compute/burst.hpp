@@ -1,0 +1,29 @@
+// A burst is what a rank computes between two calls. These are the facts of one, and what the
+// estimator makes of them. Times are in nanoseconds of the host.
+#pragma once
+
+namespace mupi::compute {
+
+// The part of a burst during which the core's other hardware thread was busy, from 0 to 1.
+struct Sharing {
+  double part = 0;
+  double error = 0;  // Either way.
+};
+
+struct Burst {
+  double time = 0;  // CPU time, at the core's best clock rate.
+  int rank = 0;     // Among the worker's.
+  Sharing sharing{};
+  bool cold = false;  // Other ranks have used the cache since this one last ran.
+};
+
+struct Estimate {
+  double charge = 0;
+  double on_own_core = 0;   // The time without the other hardware thread,
+  double in_cache = 0;      // and without the other ranks' use of the cache. At least the charge.
+  double doubt = 0;         // How much of the charge may still be the host's.
+  int runs_to_believe = 1;  // So many runs would show that `in_cache` is the program's own.
+  bool sharing_unknown = false;  // The core was shared, and what that costs this code is not known.
+};
+
+}  // namespace mupi::compute

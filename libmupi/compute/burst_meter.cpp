@@ -1,0 +1,134 @@
+#include "libmupi/compute/burst_meter.hpp"
+
+#include <algorithm>
+#include <cerrno>
+#include <cmath>
+
+namespace mupi::compute {
+namespace {
+
+constexpr double short_burst = 1000;
+constexpr double shortest_probed_burst = 2000;
+
+// What a worker may spend on waiting for a core of its own, and on warming the cache at sites that
+// have not earned that yet: so much from the start, and this part of its computing.
+constexpr double first_waiting = 500e6;
+constexpr double first_warming = 20e6;
+constexpr double further_part = 0.05;
+constexpr std::uint32_t warmings_on_trust = 8;
+
+}  // namespace
+
+void note_allocation(const void* address, std::size_t bytes) {
+  allocations_go_to->note_allocation(address, bytes);
+}
+
+BurstMeter::BurstMeter(BurstTimer& timer, JobSize job, std::size_t cache_bytes)
+    : timer_(timer),
+      sites_(job),
+      site_(&sites_.start(0)),
+      turn_site_(site_),
+      has_one_rank_(job.local_ranks == 1),
+      memory_(job.local_ranks, cache_bytes) {}
+
+// What sharing costs some code is only known once it has run without.
+void BurstMeter::wait_if_worthwhile() {
+  if (site_->last_class == nullptr || !site_->last_class->needs_own_core()) {
+    return;
+  }
+  const double allowed = first_waiting + (further_part * figures_.charged) - waited_;
+  if (allowed > 1e6) {
+    const int error = errno;
+    const std::int64_t start = engine::host_nanoseconds();
+    probe_.wait_for_own_core(static_cast<std::int64_t>(allowed));
+    waited_ += static_cast<double>(engine::host_nanoseconds() - start);
+    errno = error;
+  }
+}
+
+void BurstMeter::begin_turn(int rank) {
+  rank_ = rank;
+  turn_site_ = site_;
+  listener_ = !has_one_rank_ && memory_.select(rank) ? this : nullptr;
+  cold_ = !has_one_rank_ && !memory_.empty();
+  if (!cold_ || listener_ == nullptr || !should_warm()) {
+    return;
+  }
+  const int error = errno;
+  const std::uint64_t start = engine::host_ticks();
+  memory_.warm();
+  last_warming_ = timer_.nanoseconds(engine::host_ticks() - start);
+  if (site_->warmings < warmings_on_trust) {
+    ++site_->warmings;
+    warmed_on_trust_ += last_warming_;
+  } else {
+    site_->warming_credit -= last_warming_;
+  }
+  cold_ = false;
+  errno = error;
+}
+
+// Always, where that is cheap. Otherwise by chance, so that warm and cold turns come mixed.
+bool BurstMeter::should_warm() {
+  double& credit = site_->warming_credit;
+  credit = std::min(credit, 16 * last_warming_);
+  if (site_->warmings < warmings_on_trust) {
+    return warmed_on_trust_ < first_warming + (further_part * figures_.charged) && coin_() % 4 != 0;
+  }
+  return credit > 0 && (credit > 8 * last_warming_ || coin_() % 2 == 0);
+}
+
+void BurstMeter::sample_core() {
+  ++probes_.all;
+  probes_.shared += probe_.is_shared_now() ? 1 : 0;
+}
+
+void BurstMeter::note_allocation(const void* address, std::size_t bytes) {
+  if (!memory_.holds(address, bytes)) {
+    allocations_go_to = nullptr;
+    timer_.begin_omission();
+    memory_.add(address, bytes);
+    timer_.end_omission();
+    allocations_go_to = this;
+  }
+}
+
+Sharing BurstMeter::sharing_during(double time) {
+  const int at_start = probe_.was_shared() ? 1 : 0;
+  if (time < shortest_probed_burst) {
+    return {.part = static_cast<double>(at_start)};
+  }
+  probe_.measure();
+  const int all = probes_.all + 2;
+  const double part = (probes_.shared + at_start + (probe_.was_shared() ? 1.0 : 0.0)) / all;
+  return {.part = part, .error = 2 * part * (1 - part) / std::sqrt(all - 1)};
+}
+
+Estimate BurstMeter::estimate(BurstClass& bursts, BurstTimer::Reading reading) {
+  const Sharing sharing = sharing_during(reading.cpu);
+  const Estimate result = bursts.estimate({.time = reading.cpu * probe_.clock_rate(),
+                                           .rank = rank_,
+                                           .sharing = sharing,
+                                           .cold = cold_});
+  // A warm burst's correction is all for the core.
+  const double on_own_core =
+      cold_ ? std::max(result.on_own_core, result.in_cache) : result.in_cache;
+  figures_.add({.charged = result.charge,
+                .without_core = reading.elapsed - reading.cpu,
+                .interruptions = result.in_cache - result.charge,
+                .core_speed = reading.cpu - on_own_core,
+                .cache = on_own_core - result.in_cache,
+                .in_short_bursts = result.charge < short_burst ? result.charge : 0,
+                .sharing_unknown = result.sharing_unknown ? result.charge * sharing.part : 0});
+  return result;
+}
+
+void BurstMeter::amend(double time) { figures_.add({.charged = time, .interruptions = -time}); }
+
+ComputeFigures BurstMeter::figures() const {
+  ComputeFigures all = figures_;
+  all.add({.charged = tiny_time_, .in_short_bursts = tiny_time_});
+  return all;
+}
+
+}  // namespace mupi::compute

@@ -1,0 +1,92 @@
+// Measures a worker's bursts, and says what each would have taken on an undisturbed core of its
+// own. It gathers the facts that a burst's class needs for that: it probes the core, and spends a
+// little time on running some bursts undisturbed, with a warm cache and on a core of their own.
+#pragma once
+
+#include <cstdint>
+#include <random>
+
+#include "libmupi/compute/allocations.hpp"
+#include "libmupi/compute/burst_sites.hpp"
+#include "libmupi/compute/burst_timer.hpp"
+#include "libmupi/compute/compute_figures.hpp"
+#include "libmupi/compute/core_probe.hpp"
+#include "libmupi/compute/rank_memory.hpp"
+
+namespace mupi::compute {
+
+// Ranks are numbered among the worker's, and times are in nanoseconds.
+class BurstMeter {
+ public:
+  BurstMeter(BurstTimer& timer, JobSize job, std::size_t cache_bytes);
+
+  void start(int rank, SiteKey site) {
+    site_ = &sites_.start(site);
+    if (probe_.was_shared()) {
+      wait_if_worthwhile();
+    }
+    if (rank != rank_) {
+      begin_turn(rank);
+    }
+    probes_ = {};
+    allocations_go_to = listener_;
+    if (!timer_.start()) [[unlikely]] {
+      probe_.measure();
+      timer_.take_checkpoint();
+    }
+  }
+  // The timer has been stopped.
+  Estimate finish(BurstTimer::Reading reading, SiteKey site) {
+    turn_site_->warming_credit += warming_part * reading.cpu;
+    BurstClass& bursts = sites_.class_of(*site_, site);
+    if (!bursts.passes_as_tiny(reading.elapsed)) {
+      return estimate(bursts, reading);
+    }
+    tiny_time_ += reading.cpu;
+    return {.charge = reading.cpu, .on_own_core = reading.cpu, .in_cache = reading.cpu};
+  }
+
+  // These are for use during a burst. The first is for a signal handler.
+  void sample_core();
+  void note_allocation(const void* address, std::size_t bytes);
+
+  RankMemory& memory() { return memory_; }
+  // The burst was charged so much more than its estimate, or less, for what other runs showed.
+  void amend(double time);
+  [[nodiscard]] ComputeFigures figures() const;
+
+ private:
+  static constexpr double warming_part = 0.1;  // Of the computing.
+
+  struct Probes {
+    int all = 0;
+    int shared = 0;
+  };
+
+  void wait_if_worthwhile();
+  // A turn is a rank's bursts until another rank runs.
+  void begin_turn(int rank);
+  [[nodiscard]] bool should_warm();
+  Sharing sharing_during(double time);
+  Estimate estimate(BurstClass& bursts, BurstTimer::Reading reading);
+
+  BurstTimer& timer_;
+  BurstSites sites_;
+  StartSite* site_;
+  StartSite* turn_site_;
+  int rank_ = -1;
+  bool has_one_rank_;
+  bool cold_ = false;
+  BurstMeter* listener_ = nullptr;
+  Probes probes_;
+  double tiny_time_ = 0;
+  CoreProbe probe_;
+  RankMemory memory_;
+  ComputeFigures figures_;
+  double waited_ = 0;
+  double warmed_on_trust_ = 0;
+  double last_warming_ = 0;
+  std::minstd_rand coin_;
+};
+
+}  // namespace mupi::compute

@@ -1,0 +1,73 @@
+// Decides whether an unusually long burst is the program's own, or was interrupted by the host.
+//
+// A step waits for its slowest rank, so one interruption among thousands of bursts would be charged
+// to them all. A burst is therefore held to the usual range of its class, unless its excess
+//
+//  - is longer than any interruption,
+//  - repeats in its rank,
+//  - is shared by the bursts just before it, as when a whole step is longer, or
+//  - is more common in the class than interruptions are.
+//
+// The more ranks there are, the more coincidences, and the more evidence each of these takes.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "absl/container/flat_hash_map.h"
+#include "libmupi/compute/excess_counts.hpp"
+#include "libmupi/compute/recent_values.hpp"
+
+namespace mupi::compute {
+
+struct JobSize {
+  int ranks = 1;
+  int local_ranks = 1;
+};
+
+class OutlierFilter {
+ public:
+  struct Result {
+    double charge;
+    double doubt;
+    int runs_to_believe;
+  };
+
+  // Time without a core is known from the kernel. What it does not tell of is shorter than this.
+  static constexpr double longest_interruption = 2e6;
+
+  explicit OutlierFilter(JobSize job);
+
+  // `likely` is the burst's most likely time taken alone, and `time` the same after what the class
+  // usually takes has been weighed in.
+  Result judge(int rank, double likely, double time);
+  // So many ordinary bursts of about this time were not shown to judge().
+  void add_unseen(std::uint32_t count, double time);
+
+ private:
+  // Excesses of one rank, or of consecutive bursts.
+  struct Series {
+    float evidence = 0;  // The logarithm of the odds against chance.
+    std::array<float, 2> excesses{};
+    std::uint32_t last_burst = 0;
+  };
+
+  [[nodiscard]] double usual_limit() const;
+  void add_to_range(double time);
+  [[nodiscard]] double surprise(double excess) const;
+  double excess_of_rank(int rank, double excess);
+  double excess_of_neighbours(double excess);
+  [[nodiscard]] double common_excess() const;
+
+  JobSize job_;
+  double evidence_needed_;
+  std::uint32_t bursts_ = 0;
+  UsualRange usual_;
+  ExcessCounts seen_;         // Of the likely times.
+  ExcessCounts unexplained_;  // Of those that neither their rank nor their neighbours bore out.
+  double common_excess_ = 0;
+  Series neighbours_;
+  absl::flat_hash_map<int, Series> suspects_;
+};
+
+}  // namespace mupi::compute
