@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 
+#include "cli/run/repetition.hpp"
 #include "cli/support/subprocess.hpp"
 
 namespace mupi::cli {
@@ -34,6 +35,9 @@ void relaunch_under_mpirun(int processes, const Words& arguments) {
   Words command{"mpirun", "--quiet", "--oversubscribe", "--bind-to", "none"};
   if (geteuid() == 0) {
     command.emplace_back("--allow-run-as-root");
+  }
+  if (std::getenv(repetition_variable) != nullptr) {
+    command.insert(command.end(), {"-x", repetition_variable});
   }
   command.insert(command.end(), {"-np", std::to_string(processes),
                                  std::filesystem::read_symlink("/proc/self/exe")});

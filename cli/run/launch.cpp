@@ -7,8 +7,10 @@
 #include <cstring>
 #include <filesystem>
 
+#include "cli/run/cluster.hpp"
 #include "cli/run/debugger.hpp"
 #include "cli/run/program.hpp"
+#include "cli/run/repetition.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/paths.hpp"
 #include "cli/support/subprocess.hpp"
@@ -74,7 +76,17 @@ Words command_for_report(const Words& command) {
 
 }  // namespace
 
-void launch_program(Launch launch) {
+bool needs_own_mpirun(const Config& config) {
+  return config.transport == TransportChoice::mpi && !config.launched && config.workers > 1;
+}
+
+void launch_run(Launch launch, const Words& arguments) {
+  if (needs_own_mpirun(launch.config)) {
+    if (launch.config.repetition.runs > 1) {
+      export_repetition(launch.config);
+    }
+    relaunch_under_mpirun(launch.config.workers, arguments);
+  }
   for (const std::string& assignment : launch.exports) {
     const std::size_t equals = assignment.find('=');
     set_variable(assignment.substr(0, equals), assignment.substr(equals + 1));

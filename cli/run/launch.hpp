@@ -5,6 +5,10 @@
 
 namespace mupi::cli {
 
-[[noreturn]] void launch_program(Launch launch);
+// Whether --transport mpi has us start mpirun, which starts mupirun again for each worker.
+bool needs_own_mpirun(const Config& config);
+
+// `arguments` are mupirun's own.
+[[noreturn]] void launch_run(Launch launch, const Words& arguments);
 
 }  // namespace mupi::cli

@@ -7,10 +7,13 @@
 #include "cli/run/host_cores.hpp"
 #include "cli/run/machine_options.hpp"
 #include "cli/run/observation_options.hpp"
+#include "cli/run/repetition.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/options.hpp"
 #include "cli/support/paths.hpp"
 #include "cli/support/units.hpp"
+#include "engine/host_clock.hpp"
+#include "libmupi/compute/burst_history.hpp"
 #include "libmupi/observe/readable.hpp"
 
 namespace mupi::cli {
@@ -45,6 +48,11 @@ void declare_job_options(Options& options, Config& config) {
       [&](const std::string& text) {
         config.compute = static_cast<ComputeMode>(parse_choice(text, {"measured", "none", "raw"}));
       });
+  options.value("--repeat", "K", "Run K times, and charge each burst of computing its least time",
+                [&](const std::string& text) {
+                  config.repetition.runs =
+                      static_cast<int>(parse_count(text, 1, BurstHistory::most_runs));
+                });
   options.value("--collectives", "leader|messages",
                 "Run collectives through leaders (default), or as messages",
                 [&](const std::string& text) {
@@ -130,6 +138,7 @@ void settle_workers(Config& config) {
 std::optional<Launch> read_run_options(const Words& arguments) {
   Launch launch;
   Config& config = launch.config;
+  config.launch_nanoseconds = engine::host_nanoseconds();
   config.ranks = 0;
   config.workers = 0;
 
@@ -156,6 +165,7 @@ std::optional<Launch> read_run_options(const Words& arguments) {
   }
   settle_observation(config);
   settle_workers(config);
+  settle_repetition(config);
   settle_machine(config.machine, config.ranks);
   return launch;
 }

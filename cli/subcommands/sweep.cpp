@@ -40,8 +40,8 @@ void declare_swept_options(Options& options, SweepPlan& plan) {
 
 void declare_fixed_options(Options& options, SweepPlan& plan) {
   options.group("Given to every run");
-  for (const char* name :
-       {"--compute", "--workers", "--lambda", "--stack-size", "--time-limit", "--timeout", "-x"}) {
+  for (const char* name : {"--compute", "--repeat", "--workers", "--lambda", "--stack-size",
+                           "--time-limit", "--timeout", "-x"}) {
     options.value(name, "VALUE", "", [&plan, name](const std::string& value) {
       plan.fixed.insert(plan.fixed.end(), {name, value});
     });

@@ -53,10 +53,13 @@ std::string make_directory(const std::string& path) {
   return fs::absolute(path);
 }
 
-ScratchDirectory::ScratchDirectory()
-    : path_(fs::absolute(fs::temp_directory_path()) / "mupi-XXXXXX") {
+ScratchDirectory::ScratchDirectory() {
+  const char* named = std::getenv("TMPDIR");
+  const fs::path parent = fs::absolute(named != nullptr && *named != '\0' ? named : "/tmp");
+  path_ = parent / "mupi-XXXXXX";
   if (mkdtemp(path_.data()) == nullptr) {
-    fail(ExitCode::failure, "cannot make {}: {}", path_, std::strerror(errno));
+    fail(ExitCode::failure, "cannot make a temporary folder in {}: {}; set TMPDIR to another",
+         parent.string(), std::strerror(errno));
   }
 }
 

@@ -8,6 +8,12 @@
 
 namespace mupi::cli {
 
+int report_failure(const char* name, const std::exception& error) {
+  std::fprintf(stderr, "%s: %s\n", name, printable(error.what()).c_str());
+  const auto* failure = dynamic_cast<const Failure*>(&error);
+  return static_cast<int>(failure != nullptr ? failure->code() : ExitCode::failure);
+}
+
 int run_main(const char* name, int argc, char** argv, int (*body)(const Words& arguments)) {
   try {
     const int code = body(argc > 1 ? Words(argv + 1, argv + argc) : Words());
@@ -16,9 +22,7 @@ int run_main(const char* name, int argc, char** argv, int (*body)(const Words& a
     }
     return code;
   } catch (const std::exception& error) {
-    std::fprintf(stderr, "%s: %s\n", name, printable(error.what()).c_str());
-    const auto* failure = dynamic_cast<const Failure*>(&error);
-    return static_cast<int>(failure != nullptr ? failure->code() : ExitCode::failure);
+    return report_failure(name, error);
   }
 }
 

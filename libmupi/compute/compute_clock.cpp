@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "libmupi/compute/burst_meter.hpp"
+#include "libmupi/compute/repeated_runs.hpp"
 #include "libmupi/error.hpp"
 #include "libmupi/observe/packing.hpp"
 #include "libmupi/observe/rank_observer.hpp"
@@ -49,6 +50,7 @@ struct ComputeClock::Measuring {
   bool clock_was_read = false;
   std::optional<compute::BurstMeter> meter;  // Not under --compute raw.
   std::optional<engine::ZeroedArray<Duration>> doubts;
+  RepeatedRuns* repeated = nullptr;  // Under --repeat.
 };
 
 ComputeClock::ComputeClock(Simulation& simulation)
@@ -61,6 +63,9 @@ ComputeClock::ComputeClock(Simulation& simulation)
   }
   measuring_ = std::make_unique<Measuring>();
   measuring_->picoseconds_a_nanosecond = 1000 / config.machine.cpu_speed;
+  if (config.repetition.runs > 1) {
+    measuring_->repeated = &simulation.service<RepeatedRuns>();
+  }
   if (config.compute == ComputeMode::measured) {
     const Rank local_ranks = simulation.engine().local_count();
     const std::optional<std::size_t> cache = config.machine.cache_bytes;
@@ -109,7 +114,7 @@ void ComputeClock::start_burst(std::uint64_t site) {
   state.meter->start(simulation_.fibers().resident(), state.site);
 }
 
-void ComputeClock::end_burst(const char* /*call*/, std::uint64_t site) {
+void ComputeClock::end_burst(const char* call, std::uint64_t site) {
   Measuring& state = *measuring_;
   const compute::BurstTimer::Reading reading = state.timer.stop();
   compute::allocations_go_to = nullptr;
@@ -124,6 +129,9 @@ void ComputeClock::end_burst(const char* /*call*/, std::uint64_t site) {
     if (estimate.doubt != 0 && state.doubts) {
       (*state.doubts)[simulation_.fibers().resident()] += state.simulated(estimate.doubt);
     }
+  }
+  if (state.repeated != nullptr) {
+    time = state.repeated->least(call, time * 1000, site).picoseconds / 1000;
   }
   const Duration burst = state.simulated(time);
   simulation_.advance_to(

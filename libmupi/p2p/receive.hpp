@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "libmupi/datatype/buffer.hpp"
+#include "libmupi/observe/rank_observer.hpp"
 #include "libmupi/p2p/envelope.hpp"
 #include "libmupi/p2p/message.hpp"
 
@@ -50,9 +51,11 @@ class Receive final : public Request, public MatchEntry {
 
   bool finish_unattended() override;
   // By the time that a blocked owner runs, its message would have left the cache. So a tiny one is
-  // copied here, and its block is used again at once. False if the message must be kept.
+  // copied here, and its block is used again at once. False if the message must be kept, as it
+  // must for observers, who hear of it only when its owner reads it.
   bool absorb(const Message& message) {
-    if (use_ != Use::blocking || message.size > std::min(tiny_data_.size(), buffer_.bytes())) {
+    if (use_ != Use::blocking || message.size > std::min(tiny_data_.size(), buffer_.bytes()) ||
+        RankObserver::any()) {
       return false;
     }
     status_ = message.status();

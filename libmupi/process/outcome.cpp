@@ -6,6 +6,7 @@
 #include <string>
 
 #include "libmupi/compute/compute_clock.hpp"
+#include "libmupi/compute/repeated_runs.hpp"
 #include "libmupi/diagnose/inquest.hpp"
 #include "libmupi/diagnose/interruptions.hpp"
 #include "libmupi/diagnose/verdict.hpp"
@@ -75,13 +76,16 @@ int conclude_run(Simulation& simulation) {
       simulation.service<Inquest>().gather(fault && fault->is_interruption);
   std::optional<Summary> summary = gather_summary(simulation);
   simulation.service<ComputeClock>().add_to_summary(summary);
+  const std::string repeat_failure = simulation.config().repetition.runs > 1
+                                         ? simulation.service<RepeatedRuns>().conclude(summary)
+                                         : "";
   const std::string trace_failure = deliver_observations(simulation, summary);
   if (!summary || !aftermath) {
     return 0;
   }
   std::string text =
       record_verdict(find_verdict(fault, *aftermath, summary->config), *aftermath, *summary);
-  for (const std::string& failure : {output.sink().failure(), trace_failure}) {
+  for (const std::string& failure : {output.sink().failure(), repeat_failure, trace_failure}) {
     if (!failure.empty()) {
       text += as_our_lines(failure);
       summary->outcome = summary->outcome == "finished" ? "output failed" : summary->outcome;

@@ -39,7 +39,7 @@ def refusal(run, bin_dir, tmp_path):
     ("-np 2 --bandwidth 10GB true", "'10GB' has an unknown unit of bandwidth"),
     ("-np 2 --bandwidth 10gb/s true", "may mean bits or bytes"),
     ("-np 2 --eager-limit 64K true", "--eager-limit: '64K' has an unknown unit of size"),
-    ("-np 2 --compute fast true", "--compute: 'fast' is not measured or none"),
+    ("-np 2 --compute fast true", "--compute: 'fast' is not measured, none or raw"),
     ("-np 2 --tag-output=yes true", "--tag-output takes no value"),
     ("-np 2 --workers 257 true", "from 1 to 256"),
     ("-np 2 --workers 2 --lambda 1 true", "give only one"),

@@ -166,6 +166,12 @@ def test_a_topology_in_a_list_keeps_its_settings(amdahl, mupi, tmp_path):
         ("fat-tree:4x8,taper=2", "finished"), ("crossbar", "finished")]
 
 
+def test_a_sweep_repeats_each_point(amdahl, mupi, tmp_path):
+    mupi("sweep", "--np", "2,4", "--repeat", "3", amdahl, "x")
+    reports = [json.loads(path.read_text()) for path in (tmp_path / "sweep/points").glob("*.json")]
+    assert [report["repeat"]["run"] for report in reports] == [3, 3]
+
+
 def test_a_failed_point_loses_no_other_and_is_tried_again(amdahl, mupi, tmp_path):
     sweep = ["sweep", "--np", "2,4,8", "--scaling", "weak", "--compute", "none", amdahl, "{np}"]
     run = mupi(*sweep, env={"FAIL_AT": 2}, check=False)
