@@ -9,7 +9,7 @@
 #include "libmupi/process/faults.hpp"
 #include "libmupi/process/memory_guard.hpp"
 #include "libmupi/process/output.hpp"
-#include "libmupi/rma/courier.hpp"
+#include "libmupi/rma/dispatcher.hpp"
 #include "libmupi/service.hpp"
 #include "libmupi/simulation.hpp"
 
@@ -23,7 +23,7 @@ void install_services(Simulation& simulation) {
   simulation.service<PointToPoint>();
   simulation.service<collectives::Switchboard>();
   simulation.service<io::FileServer>();
-  simulation.service<rma::Courier>();
+  simulation.service<rma::Dispatcher>();
   simulation.service<Inquest>();
   start_progress_line(simulation);
   start_observers(simulation);

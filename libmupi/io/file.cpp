@@ -15,12 +15,6 @@
 namespace mupi::io {
 namespace {
 
-FileServer& file_server() { return simulation().service<FileServer>(); }
-
-void charge_metadata_operation() {
-  simulation().advance_to(simulation().now() + simulation().machine().file_system.open_time);
-}
-
 void check_access_mode(int access_mode) {
   const auto complaint = [access_mode](const char* text) {
     return MpiError(ErrorClass::amode, fmt::format("amode is {}, which {}", access_mode, text));
@@ -72,12 +66,16 @@ Offset sought_position(Offset base, Offset step) {
 
 }  // namespace
 
-File::File(Member parent, std::string path, int access_mode)
-    : path_(std::move(path)), mode_(access_mode) {
+File::File(Simulation& simulation, Member parent, std::string path, int access_mode)
+    : simulation_(simulation),
+      network_(network::model_of(simulation)),
+      server_(simulation.service<FileServer>()),
+      path_(std::move(path)),
+      mode_(access_mode) {
   check_access_mode(mode_);
   membership_ = duplicate(parent);
   check_same(mode_, "amode");
-  shared_ = &file_server().attach(member());
+  shared_ = &server_.attach(member());
   HostFile& host_file = shared_->host_file;
 
   // The first rank creates the file, and then one rank of each other worker opens it.
@@ -95,26 +93,30 @@ File::File(Member parent, std::string path, int access_mode)
   }
   charge_metadata_operation();
   if (outcome < 0) {
-    file_server().detach(member());
+    server_.detach(member());
     value_of(outcome, "open", path_);
   }
 }
 
 void File::close() {
-  simulation().advance_to(busy_until_);
+  simulation_.advance_to(busy_until_);
   Outcome outcome = 0;
   if ((mode_ & mode::delete_on_close) != 0) {
     outcome = on_first_rank([this] { return shared_->host_file.remove(); });
   } else {
     collectives::barrier(member());
   }
-  file_server().detach(member());
+  server_.detach(member());
   charge_metadata_operation();
   value_of(outcome == -ENOENT ? 0 : outcome, "delete", path_);
 }
 
-void delete_file(const std::string& path) {
-  charge_metadata_operation();
+void File::charge_metadata_operation() {
+  simulation_.advance_to(network_.file_metadata(simulation_.now()));
+}
+
+void delete_file(Simulation& simulation, const std::string& path) {
+  simulation.advance_to(network::model_of(simulation).file_metadata(simulation.now()));
   value_of(remove_file(path), "delete", path);
 }
 
@@ -135,14 +137,14 @@ void File::preallocate(Offset bytes) {
 }
 
 Offset File::size() {
-  return value_of(atomic_ ? file_server().size(member()) : shared_->host_file.size(),
-                  "find the size of", path_);
+  return value_of(atomic_ ? server_.size(member()) : shared_->host_file.size(), "find the size of",
+                  path_);
 }
 
 // After the barrier, a worker's first rank to resume flushes what all of them wrote.
 void File::sync() {
   check_no_split_access();
-  simulation().advance_to(busy_until_);
+  simulation_.advance_to(busy_until_);
   collectives::barrier(member());
   charge_metadata_operation();
   value_of(shared_->host_file.sync(), "flush", path_);
@@ -201,7 +203,7 @@ void File::seek_shared(Offset etypes, Whence whence) {
 }
 
 Offset File::shared_position() {
-  return view_.etypes_before(file_server().advance_shared_position(member(), 0));
+  return view_.etypes_before(server_.advance_shared_position(member(), 0));
 }
 
 Outcome File::on_first_rank(absl::FunctionRef<Outcome()> action) {

@@ -1,5 +1,5 @@
 // A rank's handle on an open file. Data moves to or from the real file within the call, and the
-// machine's file system says how long that takes in virtual time.
+// network model says how long that takes in virtual time.
 #pragma once
 
 #include <cstdint>
@@ -43,7 +43,7 @@ struct Access {
 class File {
  public:
   // These are collective.
-  File(Member parent, std::string path, int access_mode);
+  File(Simulation& simulation, Member parent, std::string path, int access_mode);
   void close();
   void resize(Offset bytes);
   void preallocate(Offset bytes);
@@ -80,6 +80,7 @@ class File {
   [[nodiscard]] Member member() const { return membership_.member(); }
   // Runs on the first rank once all have come, and gives all its outcome.
   Outcome on_first_rank(absl::FunctionRef<Outcome()> action);
+  void charge_metadata_operation();
   void check_same(Offset value, const char* name);
   void check_allowed(Direction direction) const;
   void check_seekable() const;
@@ -91,6 +92,9 @@ class File {
   std::size_t move_native(Direction direction, Offset position, const Buffer& buffer);
   std::size_t move_bytes(Direction direction, Offset position, std::span<std::byte> data);
 
+  Simulation& simulation_;
+  network::NetworkModel& network_;
+  FileServer& server_;
   std::string path_;
   int mode_;
   bool atomic_ = false;
@@ -102,6 +106,6 @@ class File {
   std::optional<Result> split_access_;
 };
 
-void delete_file(const std::string& path);
+void delete_file(Simulation& simulation, const std::string& path);
 
 }  // namespace mupi::io

@@ -25,13 +25,13 @@ class FileRequest final : public Request {
 
 Status File::access(const Access& access) {
   const Result result = carry_out(access);
-  simulation().advance_to(result.end);
+  simulation_.advance_to(result.end);
   return {.bytes = result.bytes};
 }
 
 RequestPtr File::start(const Access& access) {
   const Result result = carry_out(access);
-  RequestPtr request = make_request<FileRequest>(simulation().rank(), result.bytes);
+  RequestPtr request = make_request<FileRequest>(simulation_.rank(), result.bytes);
   request->end_at(result.end);
   return request;
 }
@@ -57,7 +57,7 @@ Status File::end_collective(Direction direction) {
                                             : "no split collective write of the file has begun");
   }
   const Result result = *std::exchange(split_access_, std::nullopt);
-  simulation().advance_to(result.end);
+  simulation_.advance_to(result.end);
   collectives::barrier(member());
   if (result.error) {
     throw MpiError(*result.error);
@@ -72,7 +72,7 @@ File::Result File::carry_out(const Access& access) {
   const std::size_t in_file = view_.is_empty() ? 0 : representation.bytes_in_file(buffer);
   const Offset position = claim(access, static_cast<Offset>(in_file));
   if (in_file == 0) {
-    return {.direction = direction, .end = simulation().now()};
+    return {.direction = direction, .end = simulation_.now()};
   }
 
   std::size_t moved = 0;
@@ -87,9 +87,9 @@ File::Result File::carry_out(const Access& access) {
     in_memory = representation.decode(converted.bytes().first(moved), buffer);
   }
 
-  const FileSystem& costs = simulation().machine().file_system;
-  busy_until_ = std::min(std::max(busy_until_, simulation().now()), Time::limit()) +
-                (direction == Direction::read ? costs.read_time(moved) : costs.write_time(moved));
+  const Time start = std::min(std::max(busy_until_, simulation_.now()), Time::limit());
+  busy_until_ = direction == Direction::read ? network_.read_file(moved, start)
+                                             : network_.write_file(moved, start);
   return {direction, in_memory, busy_until_};
 }
 
@@ -99,7 +99,7 @@ Offset File::claim(const Access& access, Offset bytes) {
     case Pointer::individual:
       return std::exchange(position_, position_ + bytes);
     case Pointer::shared:
-      return simulation().service<FileServer>().advance_shared_position(member(), bytes);
+      return server_.advance_shared_position(member(), bytes);
     case Pointer::ordered:
       return claim_in_order(bytes);
     default:
@@ -115,7 +115,7 @@ Offset File::claim_in_order(Offset bytes) {
   const int last = member()->size() - 1;
   Offset start = 0;
   if (member().rank == last) {
-    start = simulation().service<FileServer>().advance_shared_position(member(), through_here);
+    start = server_.advance_shared_position(member(), through_here);
   }
   collectives::bcast(member(), Buffer::of_bytes(&start, sizeof start), last);
   return start + through_here - bytes;
@@ -147,9 +147,9 @@ std::size_t File::move_native(Direction direction, Offset position, const Buffer
 std::size_t File::move_bytes(Direction direction, Offset position, std::span<std::byte> data) {
   const char* action = direction == Direction::read ? "read" : "write";
   if (atomic_ && member()->size() > 1) {
-    return value_of(simulation().service<FileServer>().transfer(
-                        member(), direction, view_.extents(position, data.size()), data),
-                    action, path_);
+    return value_of(
+        server_.transfer(member(), direction, view_.extents(position, data.size()), data), action,
+        path_);
   }
   std::size_t done = 0;
   for (bool more = true; more && done < data.size();) {

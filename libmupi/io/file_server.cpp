@@ -6,7 +6,8 @@
 
 namespace mupi::io {
 
-FileServer::FileServer(Simulation& simulation) : simulation_(simulation) {
+FileServer::FileServer(Simulation& simulation)
+    : simulation_(simulation), network_(network::model_of(simulation)) {
   simulation.engine().handle(kinds::file, *this);
   simulation.engine().handle(kinds::file_reply, *this);
 }
@@ -24,17 +25,17 @@ void FileServer::detach(Member member) {
 }
 
 Offset FileServer::advance_shared_position(Member member, Offset bytes) {
-  return ask(member, {.question = {.action = Action::advance, .amount = bytes}}).outcome;
+  return ask(member, {.head = {.action = Action::advance, .amount = bytes}}).outcome;
 }
 
 Outcome FileServer::size(Member member) {
-  return ask(member, {.question = {.action = Action::size}}).outcome;
+  return ask(member, {.head = {.action = Action::size}}).outcome;
 }
 
 Outcome FileServer::transfer(Member member, Direction direction, std::span<const Extent> extents,
                              std::span<std::byte> data) {
-  Query query{.question = {.action = direction == Direction::read ? Action::read : Action::write,
-                           .amount = static_cast<Offset>(data.size())},
+  Query query{.head = {.action = direction == Direction::read ? Action::read : Action::write,
+                       .amount = static_cast<Offset>(data.size())},
               .extents = {extents.begin(), extents.end()}};
   if (direction == Direction::write) {
     query.data.assign(data.begin(), data.end());
@@ -45,29 +46,29 @@ Outcome FileServer::transfer(Member member, Direction direction, std::span<const
 }
 
 FileServer::Query FileServer::ask(Member member, Query query) {
-  Question& question = query.question;
-  question.context = member->context();
-  question.asker = simulation_.rank();
-  question.server = member->group().world_rank(0);
+  QueryHead& head = query.head;
+  head.context = member->context();
+  head.client = simulation_.rank();
+  head.server = member->group().world_rank(0);
   if (member->size() == 1) {
     carry_out(query);
     return query;
   }
 
   engine::Engine& engine = simulation_.engine();
-  const Time arrival = simulation_.now() + latency(question);
-  if (engine.is_local(question.server)) {
-    await_turn(question, arrival);
+  const Time arrival = network_.file_request(head.client, head.server, simulation_.now());
+  if (engine.is_local(head.server)) {
+    await_turn(head, arrival);
   } else {
-    std::vector<std::byte> head;
+    std::vector<std::byte> wire;
     const std::size_t count = query.extents.size();
-    for (const engine::Bytes part : {engine::bytes_of(question), engine::bytes_of(count),
+    for (const engine::Bytes part : {engine::bytes_of(head), engine::bytes_of(count),
                                      std::as_bytes(std::span(query.extents))}) {
-      head.insert(head.end(), part.begin(), part.end());
+      wire.insert(wire.end(), part.begin(), part.end());
     }
-    engine.send(engine.partition().owner(question.server), kinds::file, arrival, head, query.data);
+    engine.send(engine.partition().owner(head.server), kinds::file, arrival, wire, query.data);
   }
-  const Time end = arrival + latency(question);
+  const Time end = network_.file_request(head.server, head.client, arrival);
   const auto place = queries_.emplace(simulation_.rank(), std::move(query)).first;
   simulation_.block();
   simulation_.advance_to(end);
@@ -75,11 +76,11 @@ FileServer::Query FileServer::ask(Member member, Query query) {
 }
 
 void FileServer::carry_out(Query& query) {
-  OpenFile& file = files_.at(query.question.context);
-  switch (query.question.action) {
+  OpenFile& file = files_.at(query.head.context);
+  switch (query.head.action) {
     case Action::advance:
       query.outcome = file.shared_position;
-      file.shared_position += query.question.amount;
+      file.shared_position += query.head.amount;
       break;
     case Action::size:
       query.outcome = file.host_file.size();
@@ -89,54 +90,48 @@ void FileServer::carry_out(Query& query) {
       query.data.clear();
       break;
     case Action::read:
-      query.data.resize(query.question.amount);
+      query.data.resize(query.head.amount);
       query.outcome = file.host_file.transfer(Direction::read, query.extents, query.data.data());
       query.data.resize(std::max<Outcome>(query.outcome, 0));
       break;
   }
 }
 
-Duration FileServer::latency(const Question& question) const {
-  const Machine& machine = simulation_.machine();
-  return std::max(machine.level(question.asker, question.server).latency, machine.least_latency());
-}
-
-void FileServer::await_turn(const Question& question, Time arrival) {
+void FileServer::await_turn(const QueryHead& head, Time arrival) {
   simulation_.engine().schedule(
-      {.time = arrival, .kind = kinds::file, .source = question.asker, .target = question.server});
+      {.time = arrival, .kind = kinds::file, .source = head.client, .target = head.server});
 }
 
 void FileServer::fire(const engine::Event& event) {
   engine::Engine& engine = simulation_.engine();
   Query& query = queries_.at(event.source);
   carry_out(query);
-  const Time end = event.time + latency(query.question);
+  const Time end = network_.file_request(event.target, event.source, event.time);
   if (engine.is_local(event.source)) {
     engine.wake(event.source, end);
     return;
   }
-  const Answer answer{query.outcome, event.source};
+  const ReplyHead reply{query.outcome, event.source};
   engine.send(engine.partition().owner(event.source), kinds::file_reply, end,
-              engine::bytes_of(answer), query.data);
+              engine::bytes_of(reply), query.data);
   queries_.erase(event.source);
 }
 
 void FileServer::receive(const engine::Packet& packet) {
   engine::Bytes bytes = packet.bytes;
   if (packet.kind == kinds::file_reply) {
-    const auto answer = engine::take<Answer>(bytes);
-    Query& query = queries_.at(static_cast<Rank>(answer.asker));
-    query.outcome = answer.outcome;
+    const auto reply = engine::take<ReplyHead>(bytes);
+    Query& query = queries_.at(static_cast<Rank>(reply.client));
+    query.outcome = reply.outcome;
     query.data.assign(bytes.begin(), bytes.end());
-    simulation_.engine().wake(query.question.asker, packet.stamp);
+    simulation_.engine().wake(query.head.client, packet.stamp);
     return;
   }
-  const auto question = engine::take<Question>(bytes);
+  const auto head = engine::take<QueryHead>(bytes);
   std::vector<Extent> extents(engine::take<std::size_t>(bytes));
   std::ranges::generate(extents, [&bytes] { return engine::take<Extent>(bytes); });
-  queries_.emplace(question.asker,
-                   Query{question, std::move(extents), {bytes.begin(), bytes.end()}});
-  await_turn(question, packet.stamp);
+  queries_.emplace(head.client, Query{head, std::move(extents), {bytes.begin(), bytes.end()}});
+  await_turn(head, packet.stamp);
 }
 
 }  // namespace mupi::io

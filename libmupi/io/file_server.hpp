@@ -9,6 +9,7 @@
 
 #include "libmupi/comm/communicator.hpp"
 #include "libmupi/io/host_file.hpp"
+#include "libmupi/network/network_model.hpp"
 #include "libmupi/service.hpp"
 
 namespace mupi::io {
@@ -38,32 +39,32 @@ class FileServer final : public Service {
 
  private:
   enum class Action : std::uint64_t { advance, read, write, size };
-  struct Question {
+  struct QueryHead {
     Context context = 0;
     Action action;
     Offset amount = 0;  // The bytes to advance by or to move.
-    Rank asker = 0;
+    Rank client = 0;
     Rank server = 0;
   };
   struct Query {
-    Question question;
+    QueryHead head;
     std::vector<Extent> extents{};
     std::vector<std::byte> data{};  // To be written, or as it was read.
     Outcome outcome = 0;
   };
-  struct Answer {
+  struct ReplyHead {
     Outcome outcome;
-    std::int64_t asker;
+    std::int64_t client;
   };
 
   Query ask(Member member, Query query);
   void carry_out(Query& query);
-  [[nodiscard]] Duration latency(const Question& question) const;
-  void await_turn(const Question& question, Time arrival);
+  void await_turn(const QueryHead& head, Time arrival);
   void fire(const engine::Event& event) override;
   void receive(const engine::Packet& packet) override;
 
   Simulation& simulation_;
+  const network::NetworkModel& network_;
   Descriptors descriptors_;
   std::map<Context, OpenFile> files_;
   std::map<Rank, Query> queries_;  // By the rank that waits, here or on another worker.

@@ -13,13 +13,13 @@
 
 namespace mupi::network {
 
-// A piece of a parcel or, before the injection link and after the ejection link, all of it. An
+// A piece of a transfer or, before the injection link and after the ejection link, all of it. An
 // event's data owns it.
 struct Fabric::Chunk : engine::Pooled {
-  Parcel parcel;
+  Transfer transfer;
   Route route;
   std::uint32_t bytes = 0;
-  Duration node_time;  // On the links of nodes: its share of the parcel's transfer.
+  Duration node_time;  // On the links of nodes: its share of the whole transfer's time.
   Time tail;           // When its last byte reaches where its head is.
   union {
     Flow* flow = nullptr;  // To credit, if any. An address in the worker of the sender's node.
@@ -29,19 +29,19 @@ struct Fabric::Chunk : engine::Pooled {
 
 struct Fabric::Flow : engine::Pooled {
   FlowKey key;
-  Chunk* first = nullptr;  // The parcels that have not all entered.
+  Chunk* first = nullptr;  // The transfers that have not all entered.
   Chunk* last = nullptr;
   std::size_t entered = 0;  // Bytes of the first.
   std::size_t in_flight = 0;
   std::size_t window = 0;
-  Duration least_last_chunk;  // Long enough to hide the start of granted data behind.
+  Duration least_last_chunk;  // Long enough to hide the start of a rendezvous's data behind.
   double slowest_picoseconds_per_byte = 0;
   Time tail;  // Of the latest chunk, on the injection link.
 };
 
 namespace {
 
-// An event's source is the link that caused it, or for a new parcel the complement of its rank.
+// An event's source is the link that caused it, or for a new transfer the complement of its rank.
 // Its target is not negative, unless it is a credit: then it is the complement of the bytes.
 constexpr std::int32_t largest_target = std::numeric_limits<std::int32_t>::max();
 constexpr double most_bytes_in_chunk = 1 << 30;
@@ -73,10 +73,9 @@ NodeId occupied_span(const Machine& machine) {
 
 }  // namespace
 
-Fabric::Fabric(engine::Engine& engine, const Machine& machine, Listener& listener)
+Fabric::Fabric(engine::Engine& engine, const Machine& machine)
     : engine_(engine),
       machine_(machine),
-      listener_(listener),
       topology_(make_topology(machine.interconnect, machine.between_nodes)),
       step_(machine.interconnect.step(machine.between_nodes)),
       first_node_link_(static_cast<LinkId>(topology_->links())),
@@ -86,19 +85,20 @@ Fabric::Fabric(engine::Engine& engine, const Machine& machine, Listener& listene
   engine.handle(kinds::link_delivery, *this);
 }
 
-void Fabric::send(const Parcel& parcel, Time time) {
+void Fabric::send(const Transfer& transfer, Time time) {
   auto whole = std::make_unique<Chunk>();
-  whole->parcel = parcel;
-  whole->route = topology_->start(machine_.node_of(parcel.from), machine_.node_of(parcel.to));
-  const Duration lead = parcel.is_granted ? step_ : machine_.between_nodes.latency - (step_ * 3);
+  whole->transfer = transfer;
+  whole->route = topology_->start(machine_.node_of(transfer.from), machine_.node_of(transfer.to));
+  const Duration lead =
+      transfer.is_rendezvous_data ? step_ : machine_.between_nodes.latency - (step_ * 3);
   const engine::WorkerId worker = worker_of(whole->route.from);
   // A serial may depend on the workers, but not the order of two in one lane.
   schedule(worker,
            {.time = time + lead,
             .kind = kinds::link,
-            .source = ~parcel.from,
-            .counter = static_cast<std::uint32_t>(parcel.lane),
-            .target = static_cast<std::int32_t>(parcel.serial & largest_target)},
+            .source = ~transfer.from,
+            .counter = static_cast<std::uint32_t>(transfer.lane),
+            .target = static_cast<std::int32_t>(transfer.serial & largest_target)},
            std::move(whole));
 }
 
@@ -109,7 +109,7 @@ void Fabric::fire(const engine::Event& event) {
   }
   ChunkPtr chunk(reinterpret_cast<Chunk*>(event.data));
   if (event.kind == kinds::link_delivery) {
-    listener_.arrives(chunk->parcel, event.time + step_);
+    listener_->arrived(chunk->transfer, event.time + step_);
   } else if (event.source < 0) {
     admit(std::move(chunk), event.time);
   } else if (chunk->route.at == topology_->router_of(chunk->route.to)) {
@@ -123,15 +123,15 @@ void Fabric::fire(const engine::Event& event) {
 }
 
 void Fabric::admit(ChunkPtr whole, Time now) {
-  const Parcel& parcel = whole->parcel;
+  const Transfer& transfer = whole->transfer;
   const Level& level = machine_.between_nodes;
   const std::size_t chunk_bytes = machine_.interconnect.chunk_bytes;
-  whole->node_time = level.transfer(parcel.bytes);
-  const FlowKey key{parcel.from, parcel.to, parcel.lane, parcel.is_granted};
+  whole->node_time = level.transfer(transfer.bytes);
+  const FlowKey key{transfer.from, transfer.to, transfer.lane, transfer.is_rendezvous_data};
   const auto found = flows_.find(key);
   Flow* flow = found != flows_.end() ? found->second : nullptr;
-  if (flow == nullptr && parcel.bytes <= chunk_bytes) {
-    whole->bytes = static_cast<std::uint32_t>(parcel.bytes);
+  if (flow == nullptr && transfer.bytes <= chunk_bytes) {
+    whole->bytes = static_cast<std::uint32_t>(transfer.bytes);
     inject(std::move(whole), now, now);
     return;
   }
@@ -144,7 +144,7 @@ void Fabric::admit(ChunkPtr whole, Time now) {
     // Twice the round trip leaves room for a detour, and for sizes that a curve makes faster.
     flow->window = chunk_bytes + bytes_sent_in(round_trip * 2, std::max(level.picoseconds_per_byte,
                                                                         path.picoseconds_per_byte));
-    flow->least_last_chunk = parcel.is_granted ? start_of_granted(path) : Duration();
+    flow->least_last_chunk = transfer.is_rendezvous_data ? start_of_data(path) : Duration();
   }
   whole->next = nullptr;
   Chunk*& end = flow->first == nullptr ? flow->first : flow->last->next;
@@ -166,7 +166,7 @@ void Fabric::fill_window(Flow& flow, Time now) {
 
 Fabric::ChunkPtr Fabric::cut_chunk(Flow& flow) {
   const Chunk& whole = *flow.first;
-  const std::size_t size = whole.parcel.bytes;
+  const std::size_t size = whole.transfer.bytes;
   const std::size_t chunk_bytes = machine_.interconnect.chunk_bytes;
   const std::size_t begin = flow.entered;
   const double picoseconds_per_byte = std::max(
@@ -182,8 +182,8 @@ Fabric::ChunkPtr Fabric::cut_chunk(Flow& flow) {
   flow.entered = end == size ? 0 : end;
   chunk->bytes = static_cast<std::uint32_t>(end - begin);
   chunk->node_time = node_time;
-  // Of a parcel's chunks on one route, only the last need be heard of at the other end.
-  chunk->parcel.bytes = end == size || topology_->is_adaptive() ? size : 0;
+  // Of a transfer's chunks on one route, only the last is reported at the other end.
+  chunk->transfer.bytes = end == size || topology_->is_adaptive() ? size : 0;
   return chunk;
 }
 
@@ -238,33 +238,34 @@ void Fabric::eject(ChunkPtr chunk, Time now) {
     return;
   }
   Time end = chunk->tail;
-  if (chunk->parcel.is_granted) {
-    end = std::max(now, end - start_of_granted(topology_->minimal_path(route.from, route.to)));
+  if (chunk->transfer.is_rendezvous_data) {
+    end = std::max(now, end - start_of_data(topology_->minimal_path(route.from, route.to)));
   }
   engine::Event delivery = event_from(link, end + step_);
   delivery.kind = kinds::link_delivery;
-  const engine::WorkerId worker = engine_.partition().owner(chunk->parcel.to);
+  const engine::WorkerId worker = engine_.partition().owner(chunk->transfer.to);
   schedule(worker, delivery, std::move(chunk));
 }
 
-// Whether the chunk completes its parcel. If so, its tail becomes the parcel's.
+// Whether the chunk completes its transfer. If so, its tail becomes the transfer's.
 bool Fabric::assemble(Chunk& chunk) {
-  const Parcel& parcel = chunk.parcel;
-  if (chunk.bytes == parcel.bytes || !topology_->is_adaptive()) {
-    return chunk.bytes <= parcel.bytes;
+  const Transfer& transfer = chunk.transfer;
+  if (chunk.bytes == transfer.bytes || !topology_->is_adaptive()) {
+    return chunk.bytes <= transfer.bytes;
   }
-  const auto entry = assemblies_.try_emplace({parcel.from, parcel.serial, parcel.is_granted}).first;
+  const auto entry =
+      assemblies_.try_emplace({transfer.from, transfer.serial, transfer.is_rendezvous_data}).first;
   Assembly& assembly = entry->second;
   assembly.bytes += chunk.bytes;
   chunk.tail = assembly.tail = std::max(assembly.tail, chunk.tail);
-  if (assembly.bytes < parcel.bytes) {
+  if (assembly.bytes < transfer.bytes) {
     return false;
   }
   assemblies_.erase(entry);
   return true;
 }
 
-Duration Fabric::start_of_granted(const Path& path) const {
+Duration Fabric::start_of_data(const Path& path) const {
   return (step_ * Interconnect::steps_after_match) + path.latency;
 }
 

@@ -1,9 +1,10 @@
-// Carries parcels between nodes over shared links, which are logical processes on the engine.
+// Carries transfers between nodes over shared links, which are logical processes on the engine.
 //
-// A parcel goes in chunks. A chunk is one event at each link: its head moves on a latency after the
-// link starts to send it, so an idle path costs its latencies and one transfer at its slowest link.
-// The chunks of a flow, which is what one rank sends to another, are let in by a window a little
-// longer than a round trip. So queues stay short, and the flows that meet at a link take turns.
+// A transfer goes in chunks. A chunk is one event at each link: its head moves on a latency after
+// the link starts to send it, so an idle path costs its latencies and one transfer at its slowest
+// link. The chunks of a flow, which is what one rank sends to another in one lane, are let in by a
+// window a little longer than a round trip. So queues stay short, and the flows that meet at a link
+// take turns.
 //
 // Of the latency L between nodes, three steps s are taken at the end, since the links, the receiver
 // and its messages may each be on another worker:
@@ -19,41 +20,22 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "engine/engine.hpp"
-#include "libmupi/machine/machine.hpp"
 #include "libmupi/network/links.hpp"
+#include "libmupi/network/network_model.hpp"
 #include "libmupi/network/topology.hpp"
 
 namespace mupi::network {
 
-struct Parcel {
-  Rank from = 0;
-  Rank to = 0;  // On another node.
-  // Parcels that a rank sends at one time enter in the order of their lanes, then of their serials.
-  // Those of one lane to one rank are a flow.
-  std::uint64_t lane = 0;
-  std::uint32_t serial = 0;
-  // The data of a rendezvous. Its announcement has paid the latency, so what its start takes is
-  // credited at its end: on an idle path it arrives one transfer after the match.
-  bool is_granted = false;
-  std::size_t bytes = 0;
-  std::uint64_t token = 0;  // For the listener.
-};
-
 class Fabric final : private engine::Handler {
  public:
-  class Listener {
-   public:
-    virtual ~Listener() = default;
-    // On the receiver's worker, one step before the time. Parcels may have overtaken each other.
-    virtual void arrives(const Parcel& parcel, Time time) = 0;
-  };
-
   // The machine must have a topology, and the lookahead must be no more than its least latency.
-  Fabric(engine::Engine& engine, const Machine& machine, Listener& listener);
+  Fabric(engine::Engine& engine, const Machine& machine);
+  void listen(Listener& listener) { listener_ = &listener; }
 
-  // From any worker and context. The time of granted data is one step after its match. No two
-  // parcels under way may agree in sender, serial and being granted.
-  void send(const Parcel& parcel, Time time);
+  // From any worker and context, between two nodes. What a rank sends at one time enters in the
+  // order of lanes, then of serials. The time of a rendezvous's data is one step after its match.
+  // What that start takes is credited at its end, because the RTS has paid the latency.
+  void send(const Transfer& transfer, Time time);
 
   // Counts data that went between nodes without loading the links, so that the summary can warn.
   void note_bypass(std::size_t bytes) { bypassed_bytes_ += bytes; }
@@ -69,7 +51,7 @@ class Fabric final : private engine::Handler {
   using ChunkPtr = std::unique_ptr<Chunk>;
   using FlowKey = std::tuple<Rank, Rank, std::uint64_t, bool>;
   struct Flow;
-  // The chunks of a parcel that have left the network.
+  // The chunks of a transfer that have left the network.
   struct Assembly {
     std::size_t bytes = 0;
     Time tail;
@@ -93,13 +75,13 @@ class Fabric final : private engine::Handler {
   void schedule(engine::WorkerId worker, engine::Event event, ChunkPtr chunk);
   [[nodiscard]] engine::Event event_from(LinkId link, Time time) const;
   [[nodiscard]] engine::WorkerId worker_of(NodeId node) const;
-  [[nodiscard]] Duration start_of_granted(const Path& path) const;
+  [[nodiscard]] Duration start_of_data(const Path& path) const;
   [[nodiscard]] LinkId injection_link(NodeId node) const { return first_node_link_ + (2 * node); }
   [[nodiscard]] LinkId ejection_link(NodeId node) const { return injection_link(node) + 1; }
 
   engine::Engine& engine_;
   const Machine& machine_;
-  Listener& listener_;
+  Listener* listener_ = nullptr;
   std::unique_ptr<Topology> topology_;
   Duration step_;
   LinkId first_node_link_;

@@ -25,9 +25,11 @@ bool needs_no_partner(std::string_view call) {
 
 Profiler::Profiler(Simulation& simulation)
     : simulation_(simulation),
+      network_(network::model_of(simulation)),
       accounts_(simulation.engine().local_count()),
-      sending_takes_time_(simulation.machine().within_node.sender_time() != Duration() ||
-                          simulation.machine().between_nodes.sender_time() != Duration()),
+      sending_takes_time_(
+          network_.idle_cost(network::Distance::within_node, 0).sender_time() != Duration() ||
+          network_.idle_cost(network::Distance::between_nodes, 0).sender_time() != Duration()),
       profile_(simulation.config().ranks) {
   std::fill_n(&accounts_[0], simulation.engine().local_count(), RankAccount{});
 }
@@ -107,12 +109,10 @@ void Profiler::message_sent(const MessageFacts& message, bool waits_for_receive)
 
 [[gnu::noinline]] void Profiler::price_send(const MessageFacts& message, bool waits_for_receive) {
   RankAccount& own = account();
-  const Level& level = simulation_.machine().level(message.from, message.to);
-  own.cost += level.sender_time();
+  const network::IdleCost cost = network_.idle_cost(message.from, message.to, message.bytes);
+  own.cost += cost.sender_time();
   if (waits_for_receive) {
-    // The data and the word of the match travel at the same time, after the announcement.
-    own.pending = std::max(own.pending, level.send_overhead + level.latency +
-                                            std::max(level.latency, level.transfer(message.bytes)));
+    own.pending = std::max(own.pending, cost.send_after_start());
   }
 }
 
@@ -127,8 +127,8 @@ void Profiler::message_read(const MessageFacts& message) {
 }
 
 [[gnu::noinline]] void Profiler::price_read(const MessageFacts& message) {
-  const Level& level = simulation_.machine().level(message.from, message.to);
-  last_read_ = {message.from, message.to, message.bytes, level.one_way_time(message.bytes)};
+  const Duration time = network_.idle_cost(message.from, message.to, message.bytes).one_way();
+  last_read_ = {message.from, message.to, message.bytes, time};
   RankAccount& own = account();
   own.cost = std::max(own.cost, last_read_.time);
 }

@@ -6,6 +6,7 @@
 
 #include <optional>
 
+#include "libmupi/network/network_model.hpp"
 #include "libmupi/observe/profile.hpp"
 #include "libmupi/observe/rank_observer.hpp"
 #include "libmupi/simulation.hpp"
@@ -63,6 +64,7 @@ class Profiler final : public Service, private RankObserver {
   void add_ranks();
 
   Simulation& simulation_;
+  const network::NetworkModel& network_;
   engine::ZeroedArray<RankAccount> accounts_;
   CallSites numbers_;
   std::vector<Site> sites_;

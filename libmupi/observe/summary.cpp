@@ -8,10 +8,10 @@
 
 #include "engine/host_clock.hpp"
 #include "libmupi/network/link_use.hpp"
+#include "libmupi/network/routed_model.hpp"
 #include "libmupi/observe/atomic_file.hpp"
 #include "libmupi/observe/host_usage.hpp"
 #include "libmupi/observe/readable.hpp"
-#include "libmupi/p2p/routed_messages.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {
@@ -50,8 +50,8 @@ std::optional<Summary> gather_summary(Simulation& simulation) {
   const auto contributions = simulation.engine().gather(engine::bytes_of(own));
   const Machine& machine = simulation.machine();
   network::LinkUse link_use;
-  if (machine.has_topology()) {
-    link_use = gather_link_use(simulation.engine(), simulation.service<RoutedMessages>().fabric());
+  if (const auto* routed = dynamic_cast<network::RoutedModel*>(&network::model_of(simulation))) {
+    link_use = gather_link_use(simulation.engine(), routed->fabric());
   }
   if (simulation.engine().self() != 0) {
     return std::nullopt;

@@ -62,10 +62,7 @@ auto make_receive(const MatchKey& key, const Buffer& buffer, Receive::Use use) {
   auto& matching = world.service<Matching>();
   world.service<Waiting>().note_progress();
   const MatchKey key = key_of(member, source, tag);
-  if (const MessagePtr message = matching.take_eager(world.rank(), key)) {
-    world.advance_to(std::max(world.now(), message->time) +
-                     world.machine().level(message->from, message->to).receive_overhead);
-    world.service<PointToPoint>().note_read(*message);
+  if (const MessagePtr message = matching.receive_eager(key)) {
     status = unpack_message(*message, buffer);
     return nullptr;
   }
@@ -83,7 +80,7 @@ auto await_message(const MatchKey& key, Wait wait) {
     const Message* message = matching.peek(rank, key);
     return message == nullptr ? Time::never() : message->time;
   };
-  return (simulation().service<Waiting>().*wait)(arrival, matching.is_foregone(rank, key));
+  return (simulation().service<Waiting>().*wait)(arrival, matching.has_one_outcome(rank, key));
 }
 
 Message& wait_for_message(const MatchKey& key) {

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "libmupi/constants.hpp"
+#include "libmupi/network/network_model.hpp"
 
 namespace mupi {
 
@@ -20,12 +21,6 @@ struct Pattern {
   int source;  // In the communicator, or any_source.
   int tag;     // Or any_tag.
   Rank owner;
-};
-
-enum class SendMode : std::uint8_t {
-  standard,     // Eager up to the machine's limit, and a rendezvous above it.
-  synchronous,  // Always waits for its receive.
-  buffered,     // Never does.
 };
 
 }  // namespace mupi

@@ -2,56 +2,52 @@
 
 #include <algorithm>
 #include <map>
-#include <tuple>
 #include <utility>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
-#include "libmupi/p2p/point_to_point.hpp"
-#include "libmupi/p2p/routed_messages.hpp"
-#include "libmupi/p2p/waiting.hpp"
+#include "libmupi/comm/communicator.hpp"
 
 namespace mupi {
 namespace {
 
 // As an event's counter, it tells that event from a check of the deferred receives.
-constexpr std::uint32_t answers_are_due = 1;
+constexpr std::uint32_t cts_is_due = 1;
 
 }  // namespace
 
-// What only ranks that use wildcards or rendezvous need.
-struct Matching::Rare : engine::Pooled {
+// What waits for the safe time. Only ranks that use wildcards or may cancel have it.
+struct Matching::Deferrals : engine::Pooled {
   MatchQueue deferred;
   bool deferred_are_alike = true;
   Time next_check = Time::never();
-  // The end of the last rendezvous with each envelope, and the latest of them.
-  absl::flat_hash_map<std::tuple<std::uint64_t, int, int>, Time> transfer_ends;
-  Time latest_transfer_end;
   // Matches whose senders wait and have not been told, by arrival and then by posting.
-  std::map<std::pair<Time, std::uint64_t>, Receive*> unanswered;
+  std::map<std::pair<Time, std::uint64_t>, Receive*> held_cts;
 };
 
 Matching::Matching(Simulation& simulation)
-    : simulation_(simulation), mailboxes_(simulation.engine().local_count()) {
+    : simulation_(simulation),
+      protocols_(simulation.service<Protocols>()),
+      waiting_(simulation.service<Waiting>()),
+      mailboxes_(simulation.engine().local_count()) {
   simulation.engine().handle(kinds::matching, *this);
 }
 
-Matching::Rare& Matching::rare(Mailbox& box) {
-  if (box.rare == nullptr) {
-    box.rare = std::make_unique<Rare>().release();
+Matching::Deferrals& Matching::deferrals(Mailbox& box) {
+  if (box.deferrals == nullptr) {
+    box.deferrals = std::make_unique<Deferrals>().release();
   }
-  return *box.rare;
+  return *box.deferrals;
 }
 
-bool Matching::any_deferred(const Mailbox& box) { return !box.rare->deferred.empty(); }
+bool Matching::any_deferred(const Mailbox& box) { return !box.deferrals->deferred.empty(); }
 
 bool Matching::must_defer(const Mailbox& box, const MatchKey& key) {
   if (key.source == any_source) {
     return true;
   }
-  const MatchEntry* rival = box.rare == nullptr ? nullptr : box.rare->deferred.front();
+  const MatchEntry* rival = box.deferrals == nullptr ? nullptr : box.deferrals->deferred.front();
   while (rival != nullptr && !rival->key.overlaps(key)) {
-    rival = box.rare->deferred_are_alike ? nullptr : box.rare->deferred.after(*rival);
+    rival = box.deferrals->deferred_are_alike ? nullptr : box.deferrals->deferred.after(*rival);
   }
   return rival != nullptr;
 }
@@ -76,16 +72,16 @@ void Matching::deliver(MessagePtr message) {
   if (has_deferred(box)) [[unlikely]] {
     check_at(rank, arrival);
   }
-  simulation_.service<Waiting>().notify(rank, arrival);
+  waiting_.notify(rank, arrival);
 }
 
 void Matching::post(Receive& receive) {
   Mailbox& box = mailbox(receive.owner());
   receive.serial = ++serials_;
-  if (box.rare != nullptr && receive.use_ != Receive::Use::internal && box.posted.empty() &&
-      !any_deferred(box) && box.rare->unanswered.empty() &&
-      box.rare->latest_transfer_end <= receive.time) {
-    box.rare->transfer_ends.clear();
+  if (protocols_.has_cleared_data() && receive.use_ != Receive::Use::internal &&
+      box.posted.empty() && !has_deferred(box) &&
+      (box.deferrals == nullptr || box.deferrals->held_cts.empty())) {
+    protocols_.forget_data(receive.owner(), receive.time);
   }
   enter(box, receive);
 }
@@ -100,7 +96,7 @@ void Matching::enter(Mailbox& box, Receive& receive) {
     }
     return;
   }
-  Rare& state = rare(box);
+  Deferrals& state = deferrals(box);
   state.deferred_are_alike = state.deferred.empty() || (state.deferred_are_alike &&
                                                         state.deferred.front()->key == receive.key);
   receive.place_ = Receive::Place::deferred;
@@ -115,7 +111,7 @@ void Matching::enter(Mailbox& box, Receive& receive) {
 // A receive whose candidate is safe needs no look at the older ones: if one of them wanted that
 // message, its own candidate was safe too, and it has chosen.
 void Matching::decide_deferred(Mailbox& box) {
-  Rare& state = *box.rare;
+  Deferrals& state = *box.deferrals;
   state.next_check = Time::never();
   for (MatchEntry* entry = state.deferred.front(); entry != nullptr;) {
     auto& receive = static_cast<Receive&>(*std::exchange(entry, state.deferred.after(*entry)));
@@ -140,7 +136,7 @@ bool Matching::decide(Mailbox& box, Receive& receive) {
 }
 
 void Matching::check_at(Rank rank, Time time) {
-  Time& next_check = mailbox(rank).rare->next_check;
+  Time& next_check = mailbox(rank).deferrals->next_check;
   if (time < next_check) {
     next_check = time;
     simulation_.engine().schedule(
@@ -153,63 +149,46 @@ void Matching::complete(Receive& receive, MessagePtr message) {
   note_matched(box, receive);
   if (message->waiting_send != nullptr) [[unlikely]] {
     receive.message_ = std::move(message);
-    answer_or_hold(box, receive);
+    send_or_hold_cts(box, receive);
     return;
   }
-  const Time end = std::max(message->time, receive.time) +
-                   simulation_.machine().level(message->from, message->to).receive_overhead;
+  const Time end = protocols_.eager_end(*message, receive.time);
   if (receive.absorb(*message)) {
-    simulation_.service<PointToPoint>().note_read(*message);
+    note_read(*message);
   } else {
     receive.message_ = std::move(message);
   }
   receive.end_at(end);
 }
 
-// An answer cannot be taken back, so it waits for as long as a cancel could undo the match.
-void Matching::answer_or_hold(Mailbox& box, Receive& receive) {
+// A CTS cannot be taken back, so it waits for as long as a cancel could undo the match.
+void Matching::send_or_hold_cts(Mailbox& box, Receive& receive) {
   if (cancels_are_expected_ && receive.use_ != Receive::Use::internal) {
     const Time arrival = receive.message_->time;
     if (receive.use_ == Receive::Use::nonblocking && !receive.is_awaited() &&
         arrival > receive.time) {
-      rare(box).unanswered[{arrival, receive.serial}] = &receive;
+      deferrals(box).held_cts[{arrival, receive.serial}] = &receive;
       simulation_.engine().schedule({.time = arrival,
                                      .kind = kinds::matching,
                                      .source = receive.owner(),
-                                     .counter = answers_are_due,
+                                     .counter = cts_is_due,
                                      .target = receive.owner()});
       return;
     }
-    answer_until(box, arrival);
+    release_cts_until(box, arrival);
   }
-  answer(box, receive);
+  protocols_.clear_to_send(receive);
 }
 
 // The owner will cancel nothing before this time.
-void Matching::answer_until(Mailbox& box, Time time) {
-  while (box.rare != nullptr && !box.rare->unanswered.empty()) {
-    const auto first = box.rare->unanswered.begin();
+void Matching::release_cts_until(Mailbox& box, Time time) {
+  while (box.deferrals != nullptr && !box.deferrals->held_cts.empty()) {
+    const auto first = box.deferrals->held_cts.begin();
     if (first->first.first > time) {
       return;
     }
-    answer(box, *box.rare->unanswered.extract(first).mapped());
+    protocols_.clear_to_send(*box.deferrals->held_cts.extract(first).mapped());
   }
-}
-
-// Ends a receive whose sender waits for it, and that send.
-void Matching::answer(Mailbox& box, Receive& receive) {
-  Message& message = *receive.message_;
-  const Time matched = std::max(message.time, receive.time);
-  Time end = matched;
-  if (message.transfer != Duration()) {
-    if (is_routed(message)) {
-      simulation_.service<RoutedMessages>().start_transfer(receive, message);
-      return;
-    }
-    end = transfer_end(box, receive, message);
-  }
-  simulation_.service<PointToPoint>().acknowledge(message, matched, end);
-  receive.end_at(end + simulation_.machine().level(message.from, message.to).receive_overhead);
 }
 
 inline void Matching::note_matched(Mailbox& box, Receive& receive) {
@@ -220,24 +199,15 @@ inline void Matching::note_matched(Mailbox& box, Receive& receive) {
   }
 }
 
-bool Matching::is_routed(const Message& message) const {
-  return mupi::is_routed(simulation_.machine(), message.from, message.to);
-}
-
-// The sender spaced its announcements as if each found its receive posted. Data that had to wait
-// is spaced again here, for each envelope apart: only within one is the order of matches fixed.
-Time Matching::transfer_end(Mailbox& box, const Receive& receive, const Message& message) {
-  const Time start = std::max(message.time, receive.time);
-  if (receive.use_ == Receive::Use::internal) {
-    return start + message.transfer;
+// A receive that the program has freed is read outside its owner.
+void Matching::tell_read(const Message& message) const {
+  if (is_user_context(message.key.context) && simulation_.in_rank() &&
+      simulation_.rank() == message.to) {
+    RankObserver::tell_all([&](RankObserver& each) {
+      each.message_read(
+          {message.key.context, message.from, message.to, message.key.tag, message.size});
+    });
   }
-  Rare& state = rare(box);
-  // A matched probe's receive is never posted, so it has no fixed place among those that are.
-  const int lane = receive.serial != 0 ? message.key.tag : ~message.key.tag;
-  Time& end = state.transfer_ends[{message.key.context, message.key.source, lane}];
-  end = std::max(start, end) + message.transfer;
-  state.latest_transfer_end = std::max(state.latest_transfer_end, end);
-  return end;
 }
 
 void Matching::unlink(Mailbox& box, Receive& receive) {
@@ -248,7 +218,7 @@ void Matching::unlink(Mailbox& box, Receive& receive) {
       box.posted.erase(receive);
       break;
     case Receive::Place::deferred:
-      box.rare->deferred.erase(receive);
+      box.deferrals->deferred.erase(receive);
       break;
     case Receive::Place::matched:
       box.matched.erase(receive);
@@ -260,7 +230,7 @@ void Matching::retire(Receive& receive) {
   if (receive.place_ != Receive::Place::none) {
     unlink(mailbox(receive.owner()), receive);
   }
-  simulation_.service<PointToPoint>().note_read(*receive.message_);
+  note_read(*receive.message_);
   receive.message_.reset();
 }
 
@@ -277,7 +247,7 @@ void Matching::cancel(Receive& receive) {
   }
   Mailbox& box = mailbox(receive.owner());
   std::vector<Receive*> open;
-  for (const MatchQueue* queue : {&box.posted, &box.matched, &rare(box).deferred}) {
+  for (const MatchQueue* queue : {&box.posted, &box.matched, &deferrals(box).deferred}) {
     for (MatchEntry* entry = queue->front(); entry != nullptr; entry = queue->after(*entry)) {
       auto* each = static_cast<Receive*>(entry);
       if (each->key.context == receive.key.context && is_open(*each)) {
@@ -289,9 +259,8 @@ void Matching::cancel(Receive& receive) {
   for (Receive* each : open) {
     unlink(box, *each);
     if (each->message_ != nullptr) {
-      const bool was_held = box.rare->unanswered.erase({each->message_->time, each->serial}) != 0;
-      if (!was_held && each->message_->transfer != Duration() && is_routed(*each->message_)) {
-        simulation_.service<RoutedMessages>().withdraw_transfer(*each->message_);
+      if (box.deferrals->held_cts.erase({each->message_->time, each->serial}) == 0) {
+        protocols_.withdraw(*each->message_);
       }
       box.unexpected.reinsert(*each->message_.release());
       each->reopen();
@@ -330,8 +299,8 @@ std::vector<const Receive*> Matching::unmatched(Rank rank) {
   };
   const Mailbox& box = mailbox(rank);
   add(box.posted);
-  if (box.rare != nullptr) {
-    add(box.rare->deferred);
+  if (box.deferrals != nullptr) {
+    add(box.deferrals->deferred);
   }
   return receives;
 }
@@ -339,9 +308,9 @@ std::vector<const Receive*> Matching::unmatched(Rank rank) {
 void Matching::fire(const engine::Event& event) {
   if (event.data != 0) {
     adopt(*reinterpret_cast<Receive*>(event.data));  // NOLINT(performance-no-int-to-ptr)
-  } else if (event.counter == answers_are_due) {
-    answer_until(mailbox(event.target), event.time);
-  } else if (Mailbox& box = mailbox(event.target); box.rare->next_check == event.time) {
+  } else if (event.counter == cts_is_due) {
+    release_cts_until(mailbox(event.target), event.time);
+  } else if (Mailbox& box = mailbox(event.target); box.deferrals->next_check == event.time) {
     decide_deferred(box);
   }
 }

@@ -10,7 +10,10 @@
 #include <vector>
 
 #include "engine/mapping.hpp"
+#include "libmupi/observe/rank_observer.hpp"
+#include "libmupi/p2p/protocols.hpp"
 #include "libmupi/p2p/receive.hpp"
+#include "libmupi/p2p/waiting.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {
@@ -28,33 +31,38 @@ class Matching final : public Service {
   // From any context.
   void post(Receive& receive);
 
-  // The running rank's short way, with no Receive: takes an eager message that is already here and
-  // that nothing else can claim. Null if there is none.
-  MessagePtr take_eager(Rank rank, const MatchKey& key) {
-    Mailbox& box = mailbox(rank);
+  // The running rank's fast path, with no Receive: receives an eager message that is already here
+  // and that nothing else can claim, and leaves it to be unpacked. Null if there is none.
+  MessagePtr receive_eager(const MatchKey& key) {
+    Mailbox& box = mailbox(simulation_.rank());
     if (key.source == any_source || has_deferred(box)) {
       return nullptr;
     }
     auto* message = static_cast<Message*>(box.unexpected.oldest(key));
-    return message == nullptr || message->waiting_send != nullptr ? nullptr : extract(*message);
+    if (message == nullptr || message->waiting_send != nullptr) {
+      return nullptr;
+    }
+    simulation_.advance_to(protocols_.eager_end(*message, simulation_.now()));
+    note_read(*message);
+    return extract(*message);
   }
 
   // For probes: the message that a receive posted now would take, as far as is known.
   Message* peek(Rank rank, const MatchKey& key) { return candidate(mailbox(rank), key); }
   // Whether what peek() finds is certain before the safe time passes it.
-  bool is_foregone(Rank rank, const MatchKey& key) { return !must_defer(mailbox(rank), key); }
+  bool has_one_outcome(Rank rank, const MatchKey& key) { return !must_defer(mailbox(rank), key); }
   // Takes a message that peek() found out of matching, for a later complete().
   MessagePtr extract(Message& message) {
     mailbox(message.to).unexpected.erase(message);
     return MessagePtr(&message);
   }
-  // Ends the receive, and a send that waits for it, at the times that the machine gives.
+  // Hands the pair to the protocols, which end the receive and a send that waits for it.
   void complete(Receive& receive, MessagePtr message);
 
-  // The running rank has read a message. Receives that it freed must now have the earlier ones.
+  // The running rank has read a message. Receives that it freed must now get the earlier ones.
   void catch_up() {
     if (cancels_are_expected_) [[unlikely]] {
-      answer_until(mailbox(simulation_.rank()), simulation_.now());
+      release_cts_until(mailbox(simulation_.rank()), simulation_.now());
     }
   }
 
@@ -69,36 +77,47 @@ class Matching final : public Service {
   std::vector<const Receive*> unmatched(Rank rank);
   [[nodiscard]] bool was_used() const { return serials_ != 0; }
 
+  // For flow control: what was sent from this worker, less what was read on it, since a pause.
+  std::size_t unread_bytes = 0;
+
  private:
-  struct Rare;
+  struct Deferrals;
   struct alignas(64) Mailbox {
     MatchQueue posted;
     MatchQueue unexpected;
     MatchQueue matched;  // Nonblocking receives with an unread message, which a cancel may undo.
-    Rare* rare;
+    Deferrals* deferrals;
   };
 
   Mailbox& mailbox(Rank rank) { return mailboxes_[rank - simulation_.engine().first_local()]; }
-  static Rare& rare(Mailbox& box);
-  static bool has_deferred(const Mailbox& box) { return box.rare != nullptr && any_deferred(box); }
+  static Deferrals& deferrals(Mailbox& box);
+  static bool has_deferred(const Mailbox& box) {
+    return box.deferrals != nullptr && any_deferred(box);
+  }
   static bool any_deferred(const Mailbox& box);
   static bool must_defer(const Mailbox& box, const MatchKey& key);
   static Message* candidate(Mailbox& box, const MatchKey& key);
   static void note_matched(Mailbox& box, Receive& receive);
   static void unlink(Mailbox& box, Receive& receive);
-  [[nodiscard]] bool is_routed(const Message& message) const;
+  void note_read(const Message& message) {
+    unread_bytes -= std::min(unread_bytes, message.footprint());
+    if (RankObserver::any()) [[unlikely]] {
+      tell_read(message);
+    }
+  }
+  void tell_read(const Message& message) const;
 
   void fire(const engine::Event& event) override;
   void enter(Mailbox& box, Receive& receive);
   void decide_deferred(Mailbox& box);
   bool decide(Mailbox& box, Receive& receive);
   void check_at(Rank rank, Time time);
-  void answer_or_hold(Mailbox& box, Receive& receive);
-  void answer_until(Mailbox& box, Time time);
-  void answer(Mailbox& box, Receive& receive);
-  static Time transfer_end(Mailbox& box, const Receive& receive, const Message& message);
+  void send_or_hold_cts(Mailbox& box, Receive& receive);
+  void release_cts_until(Mailbox& box, Time time);
 
   Simulation& simulation_;
+  Protocols& protocols_;
+  Waiting& waiting_;
   engine::ZeroedArray<Mailbox> mailboxes_;
   std::uint64_t serials_ = 0;
   bool cancels_are_expected_ = false;

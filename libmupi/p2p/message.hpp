@@ -6,19 +6,27 @@
 
 #include "engine/event.hpp"
 #include "engine/pool.hpp"
+#include "libmupi/comm/mix.hpp"
+#include "libmupi/network/network_model.hpp"
 #include "libmupi/p2p/match_queue.hpp"
 #include "libmupi/p2p/request.hpp"
 
 namespace mupi {
 
-// Its time is when it can first be matched: the arrival of all of an eager message, or of the
-// announcement of a rendezvous.
-struct Message : MatchEntry {
+struct MessageHeader {
   Rank from = 0;
   Rank to = 0;
-  std::size_t size = 0;
-  Duration transfer;                // Of a rendezvous: how long its data takes once it is matched.
+  std::uint32_t network_serial = 0;
+  network::Protocol protocol = network::Protocol::eager;
+  bool has_own_clock = false;  // It is a collective's, and not the program's.
+  bool arrival_is_pending = false;
   Request* waiting_send = nullptr;  // Ends with the match. An address in the sender's worker.
+};
+
+// Its time is when it can first be matched: the arrival of all of an eager message, or of the RTS
+// of a rendezvous.
+struct Message : MatchEntry, MessageHeader {
+  std::size_t size = 0;
 
   std::byte* data() { return reinterpret_cast<std::byte*>(this + 1); }
   [[nodiscard]] engine::Bytes bytes() const {
@@ -28,6 +36,13 @@ struct Message : MatchEntry {
   [[nodiscard]] Status status() const {
     return {.source = key.source, .tag = key.tag, .bytes = size};
   }
+  [[nodiscard]] network::Transfer transfer() const {
+    return {.from = from,
+            .to = to,
+            .bytes = size,
+            .lane = has_own_clock ? mix(key.context, key.tag) : network::Transfer::program_lane,
+            .serial = network_serial};
+  }
 };
 
 struct FreeMessage {
@@ -35,9 +50,10 @@ struct FreeMessage {
 };
 using MessagePtr = std::unique_ptr<Message, FreeMessage>;
 
-// The data is left for the caller to fill.
-inline MessagePtr make_message(const Message& head) {
-  return MessagePtr(new (engine::pool.allocate(head.footprint())) Message(head));
+// The time and the data are left for the caller to fill.
+inline MessagePtr make_message(const MatchKey& key, const MessageHeader& header, std::size_t size) {
+  return MessagePtr(new (engine::pool.allocate(sizeof(Message) + size))
+                        Message{{.key = key, .time = {}}, header, size});
 }
 
 }  // namespace mupi

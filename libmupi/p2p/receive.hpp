@@ -45,6 +45,7 @@ class Receive final : public Request, public MatchEntry {
 
  private:
   friend class Matching;
+  friend class Protocols;
 
   // Which queue of the owner's mailbox holds it.
   enum class Place : std::uint8_t { none, posted, deferred, matched };

@@ -1,5 +1,6 @@
 // An operation that ends at some virtual time: the base of sends, receives, nonblocking
-// collectives, and file and one-sided operations.
+// collectives, and file and one-sided operations. Every blocked rank has one, so to save memory it
+// holds no services, and finds them through simulation().
 #pragma once
 
 #include <cstddef>
@@ -85,6 +86,12 @@ template <class T, class... Arguments>
 std::unique_ptr<T, ReleaseRequest> make_request(Arguments&&... arguments) {
   return std::unique_ptr<T, ReleaseRequest>(
       std::make_unique<T>(std::forward<Arguments>(arguments)...).release());
+}
+
+inline RequestPtr request_ending_at(Rank owner, Time time) {
+  RequestPtr request = make_request<Request>(owner);
+  request->end_at(time);
+  return request;
 }
 
 }  // namespace mupi

@@ -43,7 +43,7 @@ std::size_t index_of_first(Waiting::Requests requests) {
 }
 
 // There is no choice to make if there is one request, or if all ends are known.
-bool is_foregone(Waiting::Requests requests) {
+bool has_one_outcome(Waiting::Requests requests) {
   return last_end(requests) != Time::never() ||
          std::ranges::count(requests, nullptr) + 1 == std::ssize(requests);
 }
@@ -56,13 +56,13 @@ Waiting::Waiting(Simulation& simulation)
 }
 
 std::size_t Waiting::wait_any(Requests requests) {
-  wait_until([&] { return first_end(requests); }, is_foregone(requests));
+  wait_until([&] { return first_end(requests); }, has_one_outcome(requests));
   return index_of_first(requests);
 }
 
 void Waiting::wait_some(Requests requests) {
   wait_until([&] { return std::max(first_end(requests), simulation_.now()); },
-             is_foregone(requests));
+             has_one_outcome(requests));
 }
 
 bool Waiting::test_all(Requests requests) {
@@ -70,7 +70,7 @@ bool Waiting::test_all(Requests requests) {
 }
 
 std::optional<std::size_t> Waiting::test_any(Requests requests) {
-  if (poll([&] { return first_end(requests); }, is_foregone(requests))) {
+  if (poll([&] { return first_end(requests); }, has_one_outcome(requests))) {
     return index_of_first(requests);
   }
   return std::nullopt;
@@ -78,7 +78,7 @@ std::optional<std::size_t> Waiting::test_any(Requests requests) {
 
 bool Waiting::test_some(Requests requests) {
   return poll([&] { return std::max(first_end(requests), simulation_.now()); },
-              is_foregone(requests));
+              has_one_outcome(requests));
 }
 
 void Waiting::wait_until(Earliest earliest, bool final) {

@@ -35,7 +35,7 @@ RequestPtr Fetch::make_request(Rank owner) {
   return request;
 }
 
-void Fetch::take_reply(ParcelPtr reply) {
+void Fetch::take_reply(PacketPtr reply) {
   reply_ = std::move(reply);
   if (watcher_ != nullptr) {
     if (reply_->head.action == Action::out_of_range) {

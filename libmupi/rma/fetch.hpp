@@ -6,7 +6,7 @@
 
 #include "libmupi/datatype/buffer.hpp"
 #include "libmupi/p2p/request.hpp"
-#include "libmupi/rma/parcel.hpp"
+#include "libmupi/rma/packet.hpp"
 
 namespace mupi::rma {
 
@@ -20,7 +20,7 @@ class Fetch : public engine::Pooled {
   // A request that ends when the data has come. Ask before the operation is sent.
   RequestPtr make_request(Rank owner);
 
-  void take_reply(ParcelPtr reply);
+  void take_reply(PacketPtr reply);
   // In the origin's fiber, after the reply.
   void deliver();
   [[nodiscard]] bool is_delivered() const { return !type_; }
@@ -30,7 +30,7 @@ class Fetch : public engine::Pooled {
 
   Buffer result_;
   DatatypePtr type_;  // Until the delivery.
-  ParcelPtr reply_;
+  PacketPtr reply_;
   Watcher* watcher_ = nullptr;
 };
 

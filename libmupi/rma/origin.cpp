@@ -4,16 +4,20 @@
 
 #include <algorithm>
 
-#include "libmupi/p2p/waiting.hpp"
-#include "libmupi/rma/courier.hpp"
-
 namespace mupi::rma {
 namespace {
 
-// A rank with so much on its way, out or back, waits for it. That bounds the memory of a flood.
+// A rank waits once this much is on its way, out or back, which bounds the memory of a flood.
 constexpr std::size_t most_bytes_ahead = std::size_t{16} << 20;
 
 }  // namespace
+
+Origin::Origin(Simulation& simulation, Context window)
+    : simulation_(simulation),
+      network_(network::model_of(simulation)),
+      dispatcher_(simulation.service<Dispatcher>()),
+      waiting_(simulation.service<Waiting>()),
+      window_(window) {}
 
 Origin::Peer& Origin::peer(Rank target) {
   std::unique_ptr<Peer>& peer = peers_[target];
@@ -38,32 +42,30 @@ std::vector<Rank> Origin::claimed(Claim claim) const {
   return targets;
 }
 
-void Origin::address(ParcelHead& head, Rank target) const {
-  Simulation& sim = simulation();
-  const Level& level = sim.machine().level(sim.rank(), target);
-  sim.advance_to(sim.now() + level.send_overhead);
+// Addresses a request, charges the rank for it, and gives the time at which it leaves.
+Time Origin::depart(PacketHead& head, Rank target) {
   head.window = window_;
-  head.arrival = sim.now() + latency_between(sim.rank(), target);
-  head.from = sim.rank();
+  head.from = simulation_.rank();
   head.to = target;
-  sim.advance_to(sim.now() + level.send_tail);
+  const auto [departure, sender_free] = network_.depart(head.from, target, simulation_.now());
+  simulation_.advance_to(sender_free);
+  return departure;
 }
 
 void Origin::announce(Rank target, Action action) {
-  auto request = std::make_unique<Parcel>(ParcelHead{.action = action}, 0);
-  address(request->head, target);
-  simulation().service<Courier>().send(std::move(request));
+  auto request = std::make_unique<Packet>(PacketHead{.action = action}, 0);
+  request->head.arrival =
+      depart(request->head, target) + network_.latency(simulation_.rank(), target);
+  dispatcher_.send(std::move(request));
 }
 
-Time Origin::send(Rank target, ParcelPtr request, std::unique_ptr<Fetch> fetch) {
-  Simulation& sim = simulation();
+Time Origin::send(Rank target, PacketPtr request, std::unique_ptr<Fetch> fetch) {
   Peer& to = peer(target);
-  const Level& level = sim.machine().level(sim.rank(), target);
-  const Duration latency = latency_between(sim.rank(), target);
-  ParcelHead& head = request->head;
-  address(head, target);
+  PacketHead& head = request->head;
+  const Time departure = depart(head, target);
+  const Duration latency = network_.latency(head.from, target);
   to.last_arrival =
-      std::max(head.arrival, to.last_arrival) + level.transfer(request->data.bytes().size());
+      network_.rdma(head.from, target, request->data.bytes().size(), departure, to.last_arrival);
   const Time departed = to.last_arrival - latency;
   to.local_end = std::max(to.local_end, departed);
   to.remote_end = std::max(to.remote_end, to.last_arrival + latency);
@@ -79,19 +81,20 @@ Time Origin::send(Rank target, ParcelPtr request, std::unique_ptr<Fetch> fetch) 
     to.lock_pending = true;
     ++to.awaited_replies;
   } else if (fetch != nullptr) {
-    to.last_return = std::max(head.arrival + latency, to.last_return) + level.transfer(head.bytes);
+    to.last_return =
+        network_.idle_rdma(head.from, target, head.bytes, head.arrival, to.last_return);
     head.earliest_reply = to.last_return;
     head.fetch = fetch.get();
     keep(to, std::move(fetch));
   }
   const bool flooded = bytes_ahead_ > most_bytes_ahead;
-  bytes_ahead_ = (flooded ? 0 : bytes_ahead_) + sizeof(Parcel) + head.bytes;
-  sim.service<Courier>().send(std::move(request));
-  sim.service<Waiting>().note_progress();
+  bytes_ahead_ = (flooded ? 0 : bytes_ahead_) + sizeof(Packet) + head.bytes;
+  dispatcher_.send(std::move(request));
+  waiting_.note_progress();
   if (flooded) [[unlikely]] {
-    sim.advance_to(departed + latency);
+    simulation_.advance_to(departed + latency);
     complete(std::nullopt, Completion::local);
-    sim.await_safe_time();
+    simulation_.await_safe_time();
   }
   return departed;
 }
@@ -108,11 +111,11 @@ void Origin::keep(Peer& peer, std::unique_ptr<Fetch> fetch) {
 }
 
 void Origin::signal(Rank target, Action action) {
-  send(target, std::make_unique<Parcel>(ParcelHead{.action = action}, 0));
+  send(target, std::make_unique<Packet>(PacketHead{.action = action}, 0));
 }
 
-void Origin::take_reply(ParcelPtr reply) {
-  const ParcelHead head = reply->head;
+void Origin::take_reply(PacketPtr reply) {
+  const PacketHead head = reply->head;
   if (head.action == Action::out_of_range) {
     const std::pair failure(head.arrival, head.from);
     failure_ = std::min(failure, failure_.value_or(failure));
@@ -124,7 +127,7 @@ void Origin::take_reply(ParcelPtr reply) {
   from.local_end = std::max(from.local_end, head.arrival);
   from.remote_end = std::max(from.remote_end, head.arrival);
   if (--from.awaited_replies == 0) {
-    simulation().service<Waiting>().notify(head.to, from.local_end);
+    waiting_.notify(head.to, from.local_end);
   }
   if (head.fetch != nullptr) {
     head.fetch->take_reply(std::move(reply));
@@ -142,7 +145,7 @@ bool Origin::complete(std::optional<Rank> target, Completion completion) {
     waited = complete(*found->second, completion);
   }
   if (waited && completion == Completion::remote) {
-    simulation().await_safe_time();
+    simulation_.await_safe_time();
     bytes_ahead_ = busy_.empty() ? 0 : bytes_ahead_;
   }
   return waited;
@@ -153,8 +156,7 @@ bool Origin::complete(Peer& peer, Completion completion) {
   if (!peer.place || (completion == Completion::local && peer.locally_complete)) {
     return false;
   }
-  simulation().service<Waiting>().wait_until(
-      [&] { return peer.awaited_replies == 0 ? end : Time::never(); }, true);
+  waiting_.wait_until([&] { return peer.awaited_replies == 0 ? end : Time::never(); }, true);
   peer.lock_pending = false;
   for (const std::unique_ptr<Fetch>& fetch : peer.fetches) {
     fetch->deliver();
@@ -188,7 +190,7 @@ void Origin::forget(std::optional<Rank> target) {
 
 // A later failure may be known already, but whether it is depends on the workers.
 void Origin::raise_failure() {
-  if (failure_ && failure_->first <= simulation().now()) {
+  if (failure_ && failure_->first <= simulation_.now()) {
     const Rank target = std::exchange(failure_, std::nullopt)->second;
     throw MpiError(ErrorClass::rma_range,
                    fmt::format("an access missed the memory that rank {} has attached", target));

@@ -1,9 +1,8 @@
 // What a rank has sent through a window, and when that is complete.
 //
-// With latency L and bandwidth B, s bytes sent at t arrive at max(t + L, the last arrival at that
-// target) + s / B, and fetched data comes back in the same way. A request is complete L after it
-// takes effect. Nothing acknowledges a put: once the safe time has passed its completion, it has
-// taken effect.
+// Requests to one target stay in order, and so does the data that is fetched from it. A request is
+// complete one latency after it takes effect. Nothing acknowledges a put: once the safe time has
+// passed its completion, it has taken effect.
 #pragma once
 
 #include <cstddef>
@@ -14,8 +13,10 @@
 
 #include "absl/container/btree_map.h"
 #include "absl/container/inlined_vector.h"
+#include "libmupi/network/network_model.hpp"
+#include "libmupi/p2p/waiting.hpp"
+#include "libmupi/rma/dispatcher.hpp"
 #include "libmupi/rma/fetch.hpp"
-#include "libmupi/rma/parcel.hpp"
 
 namespace mupi::rma {
 
@@ -27,14 +28,14 @@ enum class Completion : std::uint8_t {
 // Calls come from the owner's fiber, but for take_reply(). Targets are world ranks.
 class Origin {
  public:
-  explicit Origin(Context window) : window_(window) {}
+  Origin(Simulation& simulation, Context window);
 
   // Fills in the head's route and times, and gives the time by which the data has left.
-  Time send(Rank target, ParcelPtr request, std::unique_ptr<Fetch> fetch = nullptr);
+  Time send(Rank target, PacketPtr request, std::unique_ptr<Fetch> fetch = nullptr);
   void signal(Rank target, Action action);
   // A request that waits behind no other, and that nothing completes.
   void announce(Rank target, Action action);
-  void take_reply(ParcelPtr reply);
+  void take_reply(PacketPtr reply);
 
   // For one target, or all. False if there was nothing to wait for.
   bool complete(std::optional<Rank> target, Completion completion);
@@ -64,11 +65,15 @@ class Origin {
   };
 
   Peer& peer(Rank target);
-  void address(ParcelHead& head, Rank target) const;
+  Time depart(PacketHead& head, Rank target);
   static void keep(Peer& peer, std::unique_ptr<Fetch> fetch);
   bool complete(Peer& peer, Completion completion);
   void set_idle(Peer& peer);
 
+  Simulation& simulation_;
+  network::NetworkModel& network_;
+  Dispatcher& dispatcher_;
+  Waiting& waiting_;
   Context window_;
   absl::btree_map<Rank, std::unique_ptr<Peer>> peers_;
   absl::InlinedVector<Peer*, 2> busy_;

@@ -6,33 +6,17 @@
 
 #include "libmupi/datatype/walk.hpp"
 #include "libmupi/error.hpp"
-#include "libmupi/rma/courier.hpp"
 
 namespace mupi::rma {
 namespace {
-
-ParcelPtr make_reply(const ParcelHead& request, Action action, Time now, std::size_t bytes = 0) {
-  const Level& level = simulation().machine().level(request.to, request.from);
-  const Time unhindered = now + latency_between(request.to, request.from) + level.transfer(bytes);
-  return std::make_unique<Parcel>(
-      ParcelHead{.window = request.window,
-                 .arrival = std::max(unhindered, request.earliest_reply),
-                 .from = request.to,
-                 .to = request.from,
-                 .action = action,
-                 .fetch = request.fetch},
-      bytes);
-}
-
-void send_reply(ParcelPtr reply) { simulation().service<Courier>().send(std::move(reply)); }
 
 bool is_lock(Action action) {
   return action == Action::lock_shared || action == Action::lock_exclusive;
 }
 
 // Says whether it wrote.
-bool update(const Buffer& memory, const Parcel& request) {
-  const ParcelHead& head = request.head;
+bool update(const Buffer& memory, const Packet& request) {
+  const PacketHead& head = request.head;
   const std::span<const std::byte> operand(request.data.data(), head.bytes);
   if (head.action == Action::compare_and_swap) {
     if (std::memcmp(memory.data(), operand.data() + head.bytes, head.bytes) != 0) {
@@ -81,8 +65,8 @@ void Target::detach(const void* base) {
   }
 }
 
-void Target::serve(ParcelPtr request) {
-  const ParcelHead head = request->head;
+void Target::serve(PacketPtr request) {
+  const PacketHead head = request->head;
   if (is_lock(head.action) && (!waiters_.empty() || !can_grant(head.action))) {
     waiters_.emplace_back().push_back(std::move(request));
     return;
@@ -98,7 +82,7 @@ void Target::serve(ParcelPtr request) {
   }
   carry_out(*request, head.arrival);
   while (!waiters_.empty() && can_grant(waiters_.front().front()->head.action)) {
-    for (const ParcelPtr& delayed : waiters_.front()) {
+    for (const PacketPtr& delayed : waiters_.front()) {
       carry_out(*delayed, head.arrival);
     }
     waiters_.pop_front();
@@ -109,12 +93,25 @@ bool Target::can_grant(Action lock) const {
   return holders_ == 0 || (lock == Action::lock_shared && !exclusive_);
 }
 
-void Target::carry_out(Parcel& request, Time now) {
+PacketPtr Target::make_reply(const PacketHead& request, Action action, Time now,
+                             std::size_t bytes) {
+  const Time unhindered = network_.rdma(request.to, request.from, bytes, now, Time());
+  return std::make_unique<Packet>(
+      PacketHead{.window = request.window,
+                 .arrival = std::max(unhindered, request.earliest_reply),
+                 .from = request.to,
+                 .to = request.from,
+                 .action = action,
+                 .fetch = request.fetch},
+      bytes);
+}
+
+void Target::carry_out(Packet& request, Time now) {
   const Action action = request.head.action;
   if (is_lock(action)) {
     ++holders_;
     exclusive_ = action == Action::lock_exclusive;
-    send_reply(make_reply(request.head, Action::granted, now));
+    dispatcher_.send(make_reply(request.head, Action::granted, now));
   } else if (action == Action::unlock) {
     --holders_;
   } else {
@@ -122,20 +119,20 @@ void Target::carry_out(Parcel& request, Time now) {
   }
 }
 
-void Target::access(Parcel& request, Time now) {
-  const ParcelHead& head = request.head;
+void Target::access(Packet& request, Time now) {
+  const PacketHead& head = request.head;
   const Buffer memory{displaced(base_, head.offset), head.count, request.type.get()};
   if (dynamic_ && !is_attached(memory, head.bytes)) {
-    send_reply(make_reply(head, Action::out_of_range, now));
+    dispatcher_.send(make_reply(head, Action::out_of_range, now));
     return;
   }
-  if (const auto reach = memory.reach(); simulation().is_swapped(reach.data(), reach.size())) {
-    simulation().visit(head.to);
+  if (const auto reach = memory.reach(); simulation_.is_swapped(reach.data(), reach.size())) {
+    simulation_.visit(head.to);
   }
   if (head.fetch != nullptr) {
-    ParcelPtr reply = make_reply(head, Action::fetched, now, head.bytes);
+    PacketPtr reply = make_reply(head, Action::fetched, now, head.bytes);
     memory.pack(reply->data.bytes(), 0);
-    send_reply(std::move(reply));
+    dispatcher_.send(std::move(reply));
   }
   if (update(memory, request)) {
     first_write_ = std::min(first_write_, now);

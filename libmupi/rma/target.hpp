@@ -9,12 +9,18 @@
 #include <vector>
 
 #include "libmupi/datatype/buffer.hpp"
-#include "libmupi/rma/parcel.hpp"
+#include "libmupi/network/network_model.hpp"
+#include "libmupi/rma/dispatcher.hpp"
 
 namespace mupi::rma {
 
 class Target {
  public:
+  explicit Target(Simulation& simulation)
+      : simulation_(simulation),
+        network_(network::model_of(simulation)),
+        dispatcher_(simulation.service<Dispatcher>()) {}
+
   // Origins keep their accesses within a fixed window, but only the target knows a dynamic one.
   void expose(void* base, bool dynamic) {
     base_ = base;
@@ -27,7 +33,7 @@ class Target {
 
   // Carries out a request other than post and complete, at its time of arrival. Locks are granted
   // in order of arrival, so that pollers cannot keep a writer out.
-  void serve(ParcelPtr request);
+  void serve(PacketPtr request);
 
   // When the memory was first written to since forget_writes(), or Time::never().
   [[nodiscard]] Time first_write() const { return first_write_; }
@@ -35,14 +41,18 @@ class Target {
 
  private:
   // A request for the lock, and those that its origin has sent behind it.
-  using Waiter = std::vector<ParcelPtr>;
+  using Waiter = std::vector<PacketPtr>;
 
   [[nodiscard]] bool can_grant(Action lock) const;
-  void carry_out(Parcel& request, Time now);
-  void access(Parcel& request, Time now);
+  PacketPtr make_reply(const PacketHead& request, Action action, Time now, std::size_t bytes = 0);
+  void carry_out(Packet& request, Time now);
+  void access(Packet& request, Time now);
   [[nodiscard]] bool is_attached(const Buffer& buffer, std::size_t bytes) const;
   [[nodiscard]] bool is_attached(std::span<const std::byte> memory) const;
 
+  Simulation& simulation_;
+  network::NetworkModel& network_;
+  Dispatcher& dispatcher_;
   void* base_ = nullptr;
   bool dynamic_ = false;
   bool exclusive_ = false;

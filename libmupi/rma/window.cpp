@@ -6,16 +6,13 @@
 #include "libmupi/collectives/assembly.hpp"
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/comm/constructors.hpp"
-#include "libmupi/p2p/waiting.hpp"
 #include "libmupi/process/sleep_order.hpp"
-#include "libmupi/rma/courier.hpp"
 #include "libmupi/rma/window_memory.hpp"
 
 namespace mupi::rma {
 namespace {
 
-void require_one_node(const Group& group) {
-  const Machine& machine = simulation().machine();
+void require_one_node(const Machine& machine, const Group& group) {
   for (int rank = 1; rank < group.size(); ++rank) {
     if (machine.node_of(group.world_rank(rank)) != machine.node_of(group.world_rank(0))) {
       throw MpiError(ErrorClass::rma_shared,
@@ -28,15 +25,19 @@ void require_one_node(const Group& group) {
 
 }  // namespace
 
-Window::Window(Member parent, Flavor flavor, void* base, std::ptrdiff_t size, int unit,
-               const Info& hints)
-    : membership_(duplicate(parent)),
+Window::Window(Simulation& simulation, Member parent, Flavor flavor, void* base,
+               std::ptrdiff_t size, int unit, const Info& hints)
+    : simulation_(simulation),
+      dispatcher_(simulation.service<Dispatcher>()),
+      waiting_(simulation.service<Waiting>()),
+      membership_(duplicate(parent)),
       description_{.base = base, .size = size, .unit = unit, .flavor = static_cast<int>(flavor)},
-      origin_(member()->context()),
+      target_(simulation),
+      origin_(simulation, member()->context()),
       promises_contiguity_(hints.find("alloc_shared_noncontig") != "true") {
-  simulation().service<SleepOrder>().is_needed = true;
+  simulation.service<SleepOrder>().is_needed = true;
   if (flavor == Flavor::shared) {
-    require_one_node(parent->group());
+    require_one_node(simulation.machine(), parent->group());
   } else if (flavor == Flavor::allocate) {
     memory_ = allocate_private(size);
     if (memory_ == nullptr) {
@@ -53,7 +54,7 @@ Window::Window(Member parent, Flavor flavor, void* base, std::ptrdiff_t size, in
     description_.base = shared_part(member().rank).base;
   }
   target_.expose(description_.base, flavor == Flavor::dynamic);
-  simulation().service<Courier>().add(member()->context(), *this);
+  dispatcher_.add(member()->context(), *this);
   // No member may send before all can be reached.
   collectives::barrier(member());
   set_keeping_pace(true);
@@ -61,7 +62,7 @@ Window::Window(Member parent, Flavor flavor, void* base, std::ptrdiff_t size, in
 
 Window::~Window() {
   set_keeping_pace(false);
-  simulation().service<Courier>().remove(member()->context());
+  dispatcher_.remove(member()->context());
 }
 
 void Window::close() {
@@ -77,7 +78,7 @@ void Window::close() {
 void Window::set_keeping_pace(bool keeping) {
   if (keeping != keeping_pace_) {
     keeping_pace_ = keeping;
-    simulation().locals().lockable_windows += keeping ? 1 : -1;
+    simulation_.locals().lockable_windows += keeping ? 1 : -1;
   }
 }
 
@@ -101,20 +102,20 @@ Window::Description Window::shared_part(int rank) const {
 
 void Window::attach(const void* base, std::size_t size) {
   require_flavor(Flavor::dynamic);
-  simulation().await_safe_time();
+  simulation_.await_safe_time();
   target_.attach(base, size);
 }
 
 void Window::detach(const void* base) {
   require_flavor(Flavor::dynamic);
-  simulation().await_safe_time();
+  simulation_.await_safe_time();
   target_.detach(base);
 }
 
-void Window::take(ParcelPtr parcel) {
-  const ParcelHead head = parcel->head;
+void Window::take(PacketPtr packet) {
+  const PacketHead head = packet->head;
   if (head.action >= Action::granted) {
-    origin_.take_reply(std::move(parcel));
+    origin_.take_reply(std::move(packet));
     return;
   }
   if (head.action == Action::post) {
@@ -124,12 +125,12 @@ void Window::take(ParcelPtr parcel) {
     last_completion_ = head.arrival;
   } else {
     const Time written = target_.first_write();
-    target_.serve(std::move(parcel));
+    target_.serve(std::move(packet));
     if (target_.first_write() == written) {
       return;
     }
   }
-  simulation().service<Waiting>().notify(head.to, head.arrival);
+  waiting_.notify(head.to, head.arrival);
 }
 
 }  // namespace mupi::rma

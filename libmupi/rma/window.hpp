@@ -12,7 +12,6 @@
 #include "libmupi/comm/info.hpp"
 #include "libmupi/rma/layout.hpp"
 #include "libmupi/rma/origin.hpp"
-#include "libmupi/rma/recipient.hpp"
 #include "libmupi/rma/target.hpp"
 
 namespace mupi::rma {
@@ -39,7 +38,7 @@ struct Access {
 
 // Calls come from the owner's fiber, and throw MpiError for its mistakes. Ranks are those of the
 // window's group, and have been checked.
-class Window final : public Recipient, public engine::Pooled {
+class Window final : public Endpoint, public engine::Pooled {
  public:
   struct Description {
     void* base;
@@ -49,8 +48,8 @@ class Window final : public Recipient, public engine::Pooled {
   };
 
   // Collective. Only Flavor::create reads `base`.
-  Window(Member parent, Flavor flavor, void* base, std::ptrdiff_t size, int unit,
-         const Info& hints);
+  Window(Simulation& simulation, Member parent, Flavor flavor, void* base, std::ptrdiff_t size,
+         int unit, const Info& hints);
   Window(const Window&) = delete;
   Window& operator=(const Window&) = delete;
   ~Window() override;
@@ -91,7 +90,7 @@ class Window final : public Recipient, public engine::Pooled {
  private:
   enum class Epoch : std::uint8_t { none, fence, started, locked, all_locked, all_unchecked };
 
-  void take(ParcelPtr parcel) override;
+  void take(PacketPtr packet) override;
   [[nodiscard]] Rank world_rank(int rank) const { return member()->group().world_rank(rank); }
   void require_flavor(Flavor flavor) const;
   void require_members(const GroupPtr& group) const;
@@ -100,9 +99,12 @@ class Window final : public Recipient, public engine::Pooled {
   void acquire(Rank target, Action lock);
   void end_passive_access(std::optional<Rank> target);
   void enter_epoch_at(int rank);
-  ParcelPtr make_access(const Place& place, std::size_t data_bytes) const;
+  PacketPtr make_access(const Place& place, std::size_t data_bytes) const;
   [[nodiscard]] Time exposure_end() const;
 
+  Simulation& simulation_;
+  Dispatcher& dispatcher_;
+  Waiting& waiting_;
   Membership membership_;  // In a communicator that is the window's own.
   Description description_;
   std::shared_ptr<const Layout> layout_;

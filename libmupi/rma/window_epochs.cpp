@@ -3,7 +3,6 @@
 
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/comm/group_algebra.hpp"
-#include "libmupi/p2p/waiting.hpp"
 #include "libmupi/rma/window.hpp"
 
 namespace mupi::rma {
@@ -59,8 +58,8 @@ void Window::start(const GroupPtr& targets) {
   epoch_ = Epoch::started;
   for (int rank = 0; rank < targets->size(); ++rank) {
     const Rank target = targets->world_rank(rank);
-    simulation().service<Waiting>().wait_until(
-        [&] { return posts_.contains(target) ? posts_.at(target) : Time::never(); }, true);
+    waiting_.wait_until([&] { return posts_.contains(target) ? posts_.at(target) : Time::never(); },
+                        true);
     posts_.erase(target);
     origin_.claim(target, Claim::started);
   }
@@ -80,13 +79,13 @@ Time Window::exposure_end() const { return open_origins_ == 0 ? last_completion_
 
 void Window::wait() {
   require_order(open_origins_.has_value(), "no MPI_Win_post has begun an epoch");
-  simulation().service<Waiting>().wait_until([&] { return exposure_end(); }, true);
+  waiting_.wait_until([&] { return exposure_end(); }, true);
   open_origins_.reset();
 }
 
 bool Window::test() {
   require_order(open_origins_.has_value(), "no MPI_Win_post has begun an epoch");
-  if (!simulation().service<Waiting>().poll([&] { return exposure_end(); }, true)) {
+  if (!waiting_.poll([&] { return exposure_end(); }, true)) {
     return false;
   }
   open_origins_.reset();
@@ -112,7 +111,7 @@ void Window::lock(int rank, bool exclusive, bool unchecked) {
   set_keeping_pace(true);
   if (unchecked) {
     origin_.claim(target, Claim::unchecked);
-    simulation().await_safe_time();
+    simulation_.await_safe_time();
   } else {
     acquire(target, exclusive ? Action::lock_exclusive : Action::lock_shared);
     origin_.complete(target, Completion::remote);
@@ -148,7 +147,7 @@ void Window::lock_all(bool unchecked) {
     }
     origin_.complete(std::nullopt, Completion::remote);
   }
-  simulation().await_safe_time();
+  simulation_.await_safe_time();
 }
 
 void Window::unlock_all() {
@@ -187,10 +186,10 @@ void Window::flush(std::optional<int> rank, Completion completion) {
 
 void Window::poll() {
   set_keeping_pace(true);
-  simulation().await_safe_time();
+  simulation_.await_safe_time();
   target_.forget_writes();
-  simulation().service<Waiting>().poll([&] { return target_.first_write(); }, true);
-  simulation().await_safe_time();
+  waiting_.poll([&] { return target_.first_write(); }, true);
+  simulation_.await_safe_time();
 }
 
 void Window::enter_epoch_at(int rank) {

@@ -16,16 +16,10 @@ void require_room(std::size_t bytes, std::size_t room, const char* where) {
   }
 }
 
-RequestPtr request_ending_at(Time time) {
-  RequestPtr request = make_request<Request>(simulation().rank());
-  request->end_at(time);
-  return request;
-}
-
 }  // namespace
 
-ParcelPtr Window::make_access(const Place& place, std::size_t data_bytes) const {
-  ParcelHead head{.offset = place.displacement, .count = place.count};
+PacketPtr Window::make_access(const Place& place, std::size_t data_bytes) const {
+  PacketHead head{.offset = place.displacement, .count = place.count};
   if (description_.flavor != static_cast<int>(Flavor::dynamic)) {
     if (place.displacement < 0) {
       throw MpiError(ErrorClass::disp,
@@ -42,7 +36,7 @@ ParcelPtr Window::make_access(const Place& place, std::size_t data_bytes) const 
                                  reach.size(), place.displacement, unit, size, place.rank));
     }
   }
-  auto request = std::make_unique<Parcel>(head, data_bytes);
+  auto request = std::make_unique<Packet>(head, data_bytes);
   request->type = DatatypePtr(place.type);
   return request;
 }
@@ -56,10 +50,11 @@ RequestPtr Window::access(const Place& place, const Access& access) {
     enter_epoch_at(place.rank);
   }
   if (place.rank == proc_null || bytes == 0) {
-    return access.wants_request ? request_ending_at(simulation().now()) : nullptr;
+    return access.wants_request ? request_ending_at(simulation_.rank(), simulation_.now())
+                                : nullptr;
   }
 
-  ParcelPtr request = make_access(place, access.operand ? bytes : 0);
+  PacketPtr request = make_access(place, access.operand ? bytes : 0);
   request->head.operation = access.operation.kind();
   request->head.bytes = bytes;
   if (access.operand) {
@@ -67,10 +62,10 @@ RequestPtr Window::access(const Place& place, const Access& access) {
   }
   if (!access.result) {
     const Time departed = origin_.send(world_rank(place.rank), std::move(request));
-    return access.wants_request ? request_ending_at(departed) : nullptr;
+    return access.wants_request ? request_ending_at(simulation_.rank(), departed) : nullptr;
   }
   auto fetch = std::make_unique<Fetch>(*access.result);
-  RequestPtr fetched = access.wants_request ? fetch->make_request(simulation().rank()) : nullptr;
+  RequestPtr fetched = access.wants_request ? fetch->make_request(simulation_.rank()) : nullptr;
   origin_.send(world_rank(place.rank), std::move(request), std::move(fetch));
   return fetched;
 }
@@ -79,7 +74,7 @@ void Window::compare_and_swap(const Place& place, const void* desired, const voi
                               void* result) {
   enter_epoch_at(place.rank);
   const std::size_t bytes = place.type->size();
-  ParcelPtr request = make_access(place, 2 * bytes);
+  PacketPtr request = make_access(place, 2 * bytes);
   request->head.action = Action::compare_and_swap;
   request->head.bytes = bytes;
   Buffer::of_bytes(desired, bytes).pack(request->data.data());

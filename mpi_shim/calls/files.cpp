@@ -20,7 +20,7 @@ static_assert(io::mode::read_write == MPI_MODE_RDWR &&
 void file_open(Member comm, std::string_view path, int access_mode, const Info& hints,
                MPI_File& handle) {
   handle = MPI_FILE_NULL;
-  handle = Files::add(io::File(comm, std::string(path), access_mode));
+  handle = Files::add(io::File(simulation(), comm, std::string(path), access_mode));
   inherit_error_handler(handle, MPI_FILE_NULL);
   add_hints(handle, hints);
 }
@@ -31,7 +31,7 @@ void file_close(MPI_File& handle) {
 }
 
 void file_delete(std::string_view path, const Info& /*hints*/) {
-  io::delete_file(std::string(path));
+  io::delete_file(simulation(), std::string(path));
 }
 
 void file_set_size(io::File& file, MPI_Offset size) { file.resize(size); }

@@ -12,7 +12,8 @@ using rma::Window;
 
 MPI_Win add_window(Member comm, rma::Flavor flavor, void* base, MPI_Aint size, int unit,
                    const Info& hints) {
-  MPI_Win window = Windows::add(std::make_unique<Window>(comm, flavor, base, size, unit, hints));
+  MPI_Win window =
+      Windows::add(std::make_unique<Window>(simulation(), comm, flavor, base, size, unit, hints));
   add_hints(window, hints);
   return window;
 }

@@ -137,11 +137,11 @@ TEST(Placement, AShuffleIsAPermutation) {
   }
 }
 
-// Sums over the parcels that arrived, in which their order does not show.
-struct Arrivals final : Fabric::Listener {
-  void arrives(const Parcel& parcel, Time time) override {
-    sums.bytes += parcel.bytes;
-    sums.digest += mix(parcel.token, time.since_start().in_picoseconds());
+// Sums over the transfers that arrived, in which their order does not show.
+struct Arrivals final : Listener {
+  void arrived(const Transfer& transfer, Time time) override {
+    sums.bytes += transfer.bytes;
+    sums.digest += mix(transfer.token, time.since_start().in_picoseconds());
   }
   struct Sums {
     std::uint64_t bytes = 0;
@@ -155,27 +155,28 @@ struct Outcome {
   std::string links;
 };
 
-Outcome carry_random_parcels(const Machine& machine, engine::Transport& transport) {
+Outcome carry_random_transfers(const Machine& machine, engine::Transport& transport) {
   engine::Engine engine(engine::Partition::over_workers(machine.ranks, transport.workers()),
                         {.local = machine.least_latency(), .remote = machine.least_latency()},
                         transport);
   Arrivals arrivals;
-  Fabric fabric(engine, machine, arrivals);
+  Fabric fabric(engine, machine);
+  fabric.listen(arrivals);
   Outcome outcome;
   std::mt19937 random(1);
   for (std::uint32_t serial = 0; serial < 200; ++serial) {
     const auto from = static_cast<Rank>(random() % machine.ranks);
-    const Parcel parcel{
+    const Transfer transfer{
         .from = from,
         .to = static_cast<Rank>((from + 1 + (random() % (machine.ranks - 1))) % machine.ranks),
-        .serial = serial,
-        .is_granted = random() % 4 == 0,
         .bytes = random() % 3 == 0 ? 0 : random() % 100'000,
+        .serial = serial,
+        .is_rendezvous_data = random() % 4 == 0,
         .token = serial};
     const Time time(Duration::microseconds(static_cast<std::int64_t>(random() % 4)));
-    outcome.bytes_sent += parcel.bytes;
+    outcome.bytes_sent += transfer.bytes;
     if (engine.is_local(from)) {
-      fabric.send(parcel, time);
+      fabric.send(transfer, time);
     }
   }
   engine.run();
@@ -188,13 +189,13 @@ Outcome carry_random_parcels(const Machine& machine, engine::Transport& transpor
   return outcome;
 }
 
-TEST(Fabric, DeliversEachParcelOnceAndAtTheSameTimeOnAnyWorkers) {
+TEST(Fabric, DeliversEachTransferOnceAndAtTheSameTimeOnAnyWorkers) {
   std::vector<Machine> machines = assorted_machines();
   machines.back().interconnect.routing = Interconnect::Routing::adaptive;
   for (const Machine& machine : machines) {
     SCOPED_TRACE(machine.interconnect.name());
     const auto carry = [&](engine::Transport& transport) {
-      return carry_random_parcels(machine, transport);
+      return carry_random_transfers(machine, transport);
     };
     const Outcome alone = engine::testing::on_workers(1, carry);
     const Outcome shared = engine::testing::on_workers(3, carry);

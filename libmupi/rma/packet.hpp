@@ -29,7 +29,7 @@ enum class Action : std::uint8_t {
   out_of_range,
 };
 
-struct ParcelHead {
+struct PacketHead {
   Context window = 0;
   Time arrival{};
   Rank from = 0;
@@ -42,17 +42,17 @@ struct ParcelHead {
   std::size_t count = 0;      // Of the target's datatype.
   std::size_t bytes = 0;      // How much of that the request touches.
   Fetch* fetch = nullptr;     // The origin's, if it wants what was there.
-  Time earliest_reply{};      // What the origin's earlier fetches leave of the way back.
+  Time earliest_reply{};      // The reply must stay behind those to earlier fetches.
 };
 
-struct Parcel : engine::Pooled {
-  Parcel(const ParcelHead& its_head, std::size_t bytes) : head(its_head), data(bytes) {}
+struct Packet : engine::Pooled {
+  Packet(const PacketHead& its_head, std::size_t bytes) : head(its_head), data(bytes) {}
 
-  ParcelHead head;
+  PacketHead head;
   DatatypePtr type;  // The layout at the target, for an access to its memory.
   Scratch data;      // Packed.
 };
 
-using ParcelPtr = std::unique_ptr<Parcel>;
+using PacketPtr = std::unique_ptr<Packet>;
 
 }  // namespace mupi::rma

@@ -1,11 +1,10 @@
-#include "libmupi/rma/courier.hpp"
+#include "libmupi/rma/dispatcher.hpp"
 
 #include <algorithm>
 #include <bit>
 
 #include "absl/container/inlined_vector.h"
 #include "libmupi/datatype/serialize.hpp"
-#include "libmupi/p2p/routed_messages.hpp"
 
 namespace mupi::rma {
 namespace {
@@ -13,7 +12,7 @@ namespace {
 struct Mailbox final : RankPart {
   struct Entry {
     Context window;
-    Recipient* recipient;
+    Endpoint* endpoint;
   };
 
   Entry* place_of(Context window) {
@@ -29,60 +28,57 @@ bool has_type(Action action) { return action <= Action::compare_and_swap; }
 
 }  // namespace
 
-Courier::Courier(Simulation& simulation) : simulation_(simulation) {
+Dispatcher::Dispatcher(Simulation& simulation) : simulation_(simulation) {
   simulation.engine().handle(kinds::one_sided, *this);
   simulation.engine().handle(kinds::one_sided_reply, *this);
 }
 
-void Courier::add(Context window, Recipient& recipient) {
+void Dispatcher::add(Context window, Endpoint& endpoint) {
   auto& mailbox = simulation_.state().part<Mailbox>();
-  mailbox.windows.insert(mailbox.place_of(window), {window, &recipient});
+  mailbox.windows.insert(mailbox.place_of(window), {window, &endpoint});
 }
 
-void Courier::remove(Context window) {
+void Dispatcher::remove(Context window) {
   // At the rank's end the mailbox may go before its windows.
   if (auto* mailbox = simulation_.state().find<Mailbox>()) {
     mailbox->windows.erase(mailbox->place_of(window));
   }
 }
 
-void Courier::send(ParcelPtr parcel) {
+void Dispatcher::send(PacketPtr packet) {
   engine::Engine& engine = simulation_.engine();
-  ParcelHead& head = parcel->head;
+  PacketHead& head = packet->head;
   if (!is_reply(head.action)) {
     head.counter = simulation_.state().part<Mailbox>().requests_sent++;
   }
-  if (is_routed(simulation_.machine(), head.from, head.to)) {
-    simulation_.service<RoutedMessages>().fabric().note_bypass(parcel->data.bytes().size());
-  }
   if (engine.is_local(head.to)) {
-    accept(std::move(parcel));
+    accept(std::move(packet));
     return;
   }
   const engine::Bytes head_bytes = engine::bytes_of(head);
   wire_head_.assign(head_bytes.begin(), head_bytes.end());
   if (has_type(head.action)) {
-    serialize(*parcel->type, wire_head_);
+    serialize(*packet->type, wire_head_);
   }
   engine.send(engine.partition().owner(head.to),
               is_reply(head.action) ? kinds::one_sided_reply : kinds::one_sided, head.arrival,
-              wire_head_, parcel->data.bytes());
+              wire_head_, packet->data.bytes());
 }
 
-void Courier::receive(const engine::Packet& packet) {
-  engine::Bytes bytes = packet.bytes;
-  const auto head = engine::take<ParcelHead>(bytes);
+void Dispatcher::receive(const engine::Packet& wire) {
+  engine::Bytes bytes = wire.bytes;
+  const auto head = engine::take<PacketHead>(bytes);
   DatatypePtr type = has_type(head.action) ? deserialize_datatype(bytes) : DatatypePtr();
-  auto parcel = std::make_unique<Parcel>(head, bytes.size());
-  parcel->type = std::move(type);
-  std::ranges::copy(bytes, parcel->data.data());
-  accept(std::move(parcel));
+  auto packet = std::make_unique<Packet>(head, bytes.size());
+  packet->type = std::move(type);
+  std::ranges::copy(bytes, packet->data.data());
+  accept(std::move(packet));
 }
 
-void Courier::accept(ParcelPtr parcel) {
-  const ParcelHead& head = parcel->head;
+void Dispatcher::accept(PacketPtr packet) {
+  const PacketHead& head = packet->head;
   if (is_reply(head.action)) {
-    hand_over(std::move(parcel));
+    hand_over(std::move(packet));
     return;
   }
   simulation_.engine().schedule({.time = head.arrival,
@@ -90,22 +86,22 @@ void Courier::accept(ParcelPtr parcel) {
                                  .source = head.from,
                                  .counter = head.counter,
                                  .target = head.to,
-                                 .data = std::bit_cast<std::uint64_t>(parcel.release())});
+                                 .data = std::bit_cast<std::uint64_t>(packet.release())});
 }
 
-void Courier::fire(const engine::Event& event) {
-  hand_over(ParcelPtr(std::bit_cast<Parcel*>(event.data)));
+void Dispatcher::fire(const engine::Event& event) {
+  hand_over(PacketPtr(std::bit_cast<Packet*>(event.data)));
 }
 
-void Courier::hand_over(ParcelPtr parcel) {
-  const RankState* state = simulation_.find_state(parcel->head.to);
+void Dispatcher::hand_over(PacketPtr packet) {
+  const RankState* state = simulation_.find_state(packet->head.to);
   Mailbox* mailbox = state != nullptr ? state->find<Mailbox>() : nullptr;
   if (mailbox == nullptr) {
     return;
   }
-  const Mailbox::Entry* entry = mailbox->place_of(parcel->head.window);
-  if (entry != mailbox->windows.end() && entry->window == parcel->head.window) {
-    entry->recipient->take(std::move(parcel));
+  const Mailbox::Entry* entry = mailbox->place_of(packet->head.window);
+  if (entry != mailbox->windows.end() && entry->window == packet->head.window) {
+    entry->endpoint->take(std::move(packet));
   }
 }
 

@@ -1,4 +1,4 @@
-#include "libmupi/p2p/messages_in_flight.hpp"
+#include "libmupi/network/messages_in_flight.hpp"
 
 #include <array>
 #include <memory>
@@ -8,7 +8,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "engine/pool.hpp"
 
-namespace mupi {
+namespace mupi::network {
 
 // A halo exchange stays within the array. An all-to-all goes on into the map.
 struct MessagesInFlight::Others : engine::Pooled {
@@ -53,4 +53,4 @@ Time MessagesInFlight::enqueue_among_others(Rank to, Time unhindered, Duration t
   return head;
 }
 
-}  // namespace mupi
+}  // namespace mupi::network

@@ -7,7 +7,7 @@
 #include "engine/time.hpp"
 #include "libmupi/constants.hpp"
 
-namespace mupi {
+namespace mupi::network {
 
 // Zero bytes are an empty record.
 class MessagesInFlight {
@@ -36,4 +36,4 @@ class MessagesInFlight {
   Others* others_ = nullptr;  // In place of first_, while there are several.
 };
 
-}  // namespace mupi
+}  // namespace mupi::network

@@ -1,0 +1,58 @@
+#include "libmupi/network/routed_model.hpp"
+
+#include "libmupi/event_kinds.hpp"
+
+namespace mupi::network {
+
+RoutedModel::RoutedModel(engine::Engine& engine, const Machine& machine)
+    : FlatModel(engine, machine), fabric_(engine, machine), serials_(engine.local_count()) {
+  engine.handle(kinds::routed_message, *this);
+}
+
+SendTimes RoutedModel::send(Transfer& message, SendMode mode, Time time) {
+  SendTimes times = FlatModel::send(message, mode, time);
+  if (distance(message.from, message.to) == Distance::between_nodes) {
+    message.serial = serials_[message.from - engine_.first_local()]++;
+    Transfer first = message;
+    first.bytes = times.protocol == Protocol::rendezvous ? 0 : message.bytes;
+    Time departure = depart(machine_.between_nodes, time).time;
+    departure += machine_.noise.message_delay(message.from, message.to, departure);
+    fabric_.send(first, departure);
+    times.arrival = departure + fabric_.step();
+    times.arrival_is_pending = true;
+  }
+  return times;
+}
+
+// The data enters the fabric from an event, because until then it may be withdrawn.
+Time RoutedModel::send_data(const Transfer& data, Time matched, Time behind) {
+  if (distance(data.from, data.to) == Distance::within_node) {
+    return FlatModel::send_data(data, matched, behind);
+  }
+  const Time start = matched + fabric_.step();
+  cleared_[{data.from, data.serial}] = {data, start};
+  engine_.schedule(
+      {.time = start, .kind = kinds::routed_message, .source = data.from, .counter = data.serial});
+  return Time::never();
+}
+
+void RoutedModel::fire(const engine::Event& event) {
+  const auto found = cleared_.find({event.source, event.counter});
+  if (found != cleared_.end() && found->second.second == event.time) {
+    Transfer data = cleared_.extract(found).mapped().first;
+    data.is_rendezvous_data = true;
+    fabric_.send(data, event.time);
+  }
+}
+
+Duration RoutedModel::latency(Rank from, Rank to) const {
+  return FlatModel::latency(from, to) +
+         fabric_.topology().minimal_path(machine_.node_of(from), machine_.node_of(to)).latency;
+}
+
+Time RoutedModel::rdma(Rank from, Rank to, std::size_t bytes, Time departure, Time behind) {
+  fabric_.note_bypass(distance(from, to) == Distance::between_nodes ? bytes : 0);
+  return FlatModel::rdma(from, to, bytes, departure, behind);
+}
+
+}  // namespace mupi::network

@@ -1,0 +1,36 @@
+#include "libmupi/p2p/reorder_buffer.hpp"
+
+namespace mupi {
+
+void ReorderBuffer::hold(MessagePtr message) {
+  message->serial = message->network_serial;
+  MatchQueue& queue = lanes_[{message->from, message->to, message->transfer().lane}];
+  queue.push_back(*message.release());
+}
+
+MessagePtr ReorderBuffer::take(const network::Transfer& arrival) {
+  const auto lane = lanes_.find({arrival.from, arrival.to, arrival.lane});
+  if (lane == lanes_.end()) {
+    return nullptr;
+  }
+  MatchQueue& queue = lane->second;
+  auto& oldest = static_cast<Message&>(*queue.front());
+  if (oldest.arrival_is_pending && oldest.serial != arrival.serial) {
+    // The message that arrived has overtaken it, or else has just been taken.
+    if (static_cast<std::int32_t>(arrival.serial - oldest.serial) > 0) {
+      MatchEntry* own = &oldest;
+      while (own->serial != arrival.serial) {
+        own = queue.after(*own);
+      }
+      static_cast<Message*>(own)->arrival_is_pending = false;
+    }
+    return nullptr;
+  }
+  queue.erase(oldest);
+  if (queue.empty()) {
+    lanes_.erase(lane);
+  }
+  return MessagePtr(&oldest);
+}
+
+}  // namespace mupi
