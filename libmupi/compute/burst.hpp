@@ -2,12 +2,26 @@
 // estimator makes of them. Times are in nanoseconds of the host.
 #pragma once
 
+#include <algorithm>
+
 namespace mupi::compute {
 
 // The part of a burst during which the core's other hardware thread was busy, from 0 to 1.
 struct Sharing {
   double part = 0;
   double error = 0;  // Either way.
+};
+
+struct Range {
+  double low = 0;
+  double high = 0;
+
+  [[nodiscard]] double clamp(double value) const { return std::clamp(value, low, high); }
+};
+
+struct JobSize {
+  int ranks = 1;
+  int local_ranks = 1;
 };
 
 struct Burst {

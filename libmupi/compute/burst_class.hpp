@@ -15,7 +15,7 @@ class BurstClass {
   // No longer than it takes to judge one, in nanoseconds.
   static constexpr double tiny_time = 150;
 
-  explicit BurstClass(JobSize job) : filter_(job) {}
+  explicit BurstClass(JobSize job) : undisturbed_(job), filter_(job) {}
   void start_from(const BurstClass& similar) { slowdowns_.start_from(similar.slowdowns_); }
 
   // True if the burst is tiny, as those before it were. It is then charged as it is.

@@ -11,7 +11,7 @@ constexpr double timing_error = 30;
 // Interruptions of any one size or more take at most this part of a core's time.
 constexpr double hosts_part = 0.04;
 // Disturbances come in clusters, so a burst after a disturbed one is never safer than this.
-constexpr double least_chance_for_neighbours = 0.05;
+constexpr double least_chance_for_neighbours = 0.4;
 // A false alarm in one of so many steps.
 constexpr double steps_a_false_alarm = 20;
 // Chance also brings some excesses close together, if not in consecutive steps.
@@ -22,7 +22,7 @@ constexpr std::size_t most_suspects = 16384;
 }  // namespace
 
 OutlierFilter::OutlierFilter(JobSize job)
-    : job_(job), evidence_needed_(std::log(steps_a_false_alarm * job.ranks)) {}
+    : job_(job), evidence_needed_(std::log(steps_a_false_alarm * job.ranks)), usual_(job) {}
 
 double OutlierFilter::usual_limit() const { return usual_.range().high + timing_error; }
 
@@ -114,7 +114,7 @@ double OutlierFilter::excess_of_neighbours(double excess) {
   const double least = goes_on ? std::min<double>(excess, neighbours_.excesses[0]) : excess;
   const double added = -std::log(std::max(seen_.chance_of(least), least_chance_for_neighbours));
   neighbours_ = {.evidence = static_cast<float>((goes_on ? neighbours_.evidence : 0) + added),
-                 .excesses = {static_cast<float>(excess), 0},
+                 .excesses = {static_cast<float>(least), 0},
                  .last_burst = bursts_};
   return goes_on && neighbours_.evidence > evidence_needed_ ? least : 0;
 }

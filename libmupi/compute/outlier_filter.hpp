@@ -16,14 +16,9 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "libmupi/compute/excess_counts.hpp"
-#include "libmupi/compute/recent_values.hpp"
+#include "libmupi/compute/usual_range.hpp"
 
 namespace mupi::compute {
-
-struct JobSize {
-  int ranks = 1;
-  int local_ranks = 1;
-};
 
 class OutlierFilter {
  public:
@@ -34,7 +29,7 @@ class OutlierFilter {
   };
 
   // Time without a core is known from the kernel. What it does not tell of is shorter than this.
-  static constexpr double longest_interruption = 2e6;
+  static constexpr double longest_interruption = 10e6;
 
   explicit OutlierFilter(JobSize job);
 

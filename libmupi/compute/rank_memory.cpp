@@ -9,6 +9,8 @@
 #include <functional>
 #include <string>
 
+#include "engine/host_clock.hpp"
+
 namespace mupi::compute {
 namespace {
 
@@ -121,12 +123,21 @@ std::span<const std::uintptr_t> RankMemory::pages_in_cache() {
   return pages_;
 }
 
-// A prefetch cannot fault, whatever has become of the page.
+// A prefetch cannot fault, whatever has become of the page. But a core drops those that it has no
+// room for, so they are paced, and each page is asked for again after the next.
 void RankMemory::warm() {
+  constexpr std::size_t lines_a_pause = 8;
+  std::uintptr_t previous = 0;
   for (const std::uintptr_t page : pages_in_cache()) {
+    previous = previous != 0 ? previous : page;
     for (std::size_t line = 0; line < page_bytes; line += line_bytes) {
       __builtin_prefetch(reinterpret_cast<const void*>(page + line));
+      __builtin_prefetch(reinterpret_cast<const void*>(previous + line));
+      if (line % (lines_a_pause * line_bytes) == 0) {
+        engine::pause_core();
+      }
     }
+    previous = page;
   }
 }
 

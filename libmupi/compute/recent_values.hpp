@@ -1,4 +1,4 @@
-// The last few values of a series, and the range in which they lie when outliers are left aside.
+// The last few values of a series.
 #pragma once
 
 #include <algorithm>
@@ -7,13 +7,6 @@
 #include <span>
 
 namespace mupi::compute {
-
-struct Range {
-  double low = 0;
-  double high = 0;
-
-  [[nodiscard]] double clamp(double value) const { return std::clamp(value, low, high); }
-};
 
 template <std::size_t Capacity>
 class RecentValues {
@@ -35,31 +28,6 @@ class RecentValues {
  private:
   Values values_{};
   std::size_t added_ = 0;
-};
-
-class UsualRange {
- public:
-  // Whether the range was worked out anew. Sorting is dear, so a long series does that in steps.
-  bool add(double value) {
-    recent_.add(value);
-    if (recent_.added() > capacity && recent_.added() % (capacity / 4) != 0) {
-      return false;
-    }
-    // Half the distance between the quartiles, added on either side, spans an even distribution.
-    RecentValues<capacity>::Values storage;
-    const std::span<const float> middle = recent_.middle_half(storage);
-    const double reach = (middle.back() - middle.front()) / 2;
-    range_ = {.low = std::max(middle.front() - reach, 0.0), .high = middle.back() + reach};
-    return true;
-  }
-  [[nodiscard]] bool is_known() const { return recent_.added() >= 3; }
-  [[nodiscard]] const Range& range() const { return range_; }
-
- private:
-  static constexpr std::size_t capacity = 32;
-
-  RecentValues<capacity> recent_;
-  Range range_;
 };
 
 }  // namespace mupi::compute
