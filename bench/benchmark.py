@@ -9,14 +9,12 @@ import argparse
 import shutil
 import statistics
 import tempfile
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from measuring import (BUILD, ROOT, Word, median_of, mpirun, print_header, print_row, simulate,
-                       stolen_seconds, timed)
+from measuring import BUILD, ROOT, Word, median_of, mpirun, print_header, print_row, simulate, timed
 
 MILLION = 1_048_576
 BUFFER_BYTES = 2 * 1024 * 8  # What each rank of the allreduce loop allocates itself.
@@ -57,10 +55,11 @@ def against_the_floor() -> None:
                   at_most=target)
         cost = step_time(call, MILLION, 20, "measured")
         print_row("the same with `--compute measured`", f"{cost:.1f} ns a rank", cost / floor,
-                  "× floor")
-    size = simulate(loop("barrier", 5), MILLION).peak_bytes
-    print_row("barrier, 1,048,576 ranks, memory", f"{size / 2**20:.0f} MiB", size / MILLION,
-              "B a rank", at_most=1024)
+                  "× floor", at_most=4 if call == "barrier" else None)
+    for label, compute, target in (("barrier, 1,048,576 ranks, memory", "none", 1024),
+                                   ("the same with `--compute measured`", "measured", 128)):
+        size = simulate(loop("barrier", 5), MILLION, compute=compute).peak_bytes
+        print_row(label, f"{size / 2**20:.0f} MiB", size / MILLION, "B a rank", at_most=target)
 
 
 def two_workers() -> None:
@@ -73,17 +72,15 @@ def two_workers() -> None:
             return simulate(program, ranks // share, workers, compute).seconds
 
         turns = []
-        start, stolen_before = time.monotonic(), stolen_seconds()
         for _ in range(15):
             one, two = seconds(1, 1), seconds(1, 2)
-            # What the host gives without a trade of cores: two runs of half the size at once.
+            # What this hardware gives at best: two runs of half the size that never wait.
             with ThreadPoolExecutor(2) as pool:
                 apart = max(pool.map(seconds, (2, 2), (1, 1)))
-            turns.append((one / two, one / apart))
-        ratio, halves = (statistics.median(column) for column in zip(*turns))
-        stolen = (stolen_seconds() - stolen_before) / (time.monotonic() - start)
-        print_row(f"2 workers against 1: {name}",
-                  f"two separate halves: {halves:.2f} ×; {stolen:.0%} stolen", ratio, at_least=1.7)
+            turns.append((one / two, one / apart, apart / two))
+        gain, halves, ratio = (statistics.median(column) for column in zip(*turns))
+        print_row(f"2 workers against two separate halves: {name}",
+                  f"{gain:.2f} × one worker; the halves {halves:.2f} ×", ratio, at_least=0.9)
 
 
 def allreduce() -> None:

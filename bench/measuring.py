@@ -61,12 +61,6 @@ def simulate(program: Sequence[Word], ranks: int, workers: int = 2,
         return Simulated(run.seconds, json.loads(report.read_text())["peak_memory_bytes"])
 
 
-def stolen_seconds() -> float:
-    """How long a hypervisor has kept a core from running, as the mean over the cores."""
-    ticks = int(Path("/proc/stat").read_text().split()[8])
-    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
-
-
 def median_of(repeats: int, measure: Callable[[], float]) -> float:
     return statistics.median(measure() for _ in range(repeats))
 

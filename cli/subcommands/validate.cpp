@@ -85,7 +85,7 @@ int validate_command(const Words& arguments) {
     LevelValidation& level = levels.emplace_back();
     level.label = launcher.label;
     level.pings =
-        compare_pings(measurement.references, simulating_launcher(machine, on_one_node, false));
+        compare_pings(measurement.references, simulating_launcher(machine, on_one_node, "none"));
     save_validation(directory, levels);
     if (request->repeats > 0) {
       level.programs = compare_programs(programs, launcher, protocol, request->repeats);

@@ -30,22 +30,30 @@ double seconds_printed(const TimedProgram& program, const std::string& output) {
 struct ProgramSamples {
   std::vector<double> measured;
   std::vector<double> predicted;
+  std::vector<double> raw;
   std::vector<double> shares;
 
-  void add(const TimedProgram& program, const Launcher& native, const Launcher& simulator) {
+  void add(const TimedProgram& program, const Launcher& native, const std::string& machine) {
     const std::string output = output_of(native.command(program.command));
     measured.push_back(seconds_printed(program, output));
     for (const double percent : numbers_after(output, "share in MPI:")) {
       shares.push_back(percent / 100);
     }
-    predicted.push_back(seconds_printed(program, output_of(simulator.command(program.command))));
+    const auto simulate = [&](const char* compute) {
+      const Launcher simulator = simulating_launcher(machine, true, compute);
+      return seconds_printed(program, output_of(simulator.command(program.command)));
+    };
+    predicted.push_back(simulate("measured"));
+    raw.push_back(simulate("raw"));
   }
-  [[nodiscard]] Comparison comparison(const std::string& label) const {
-    return {.label = label,
-            .measured = quantile(measured, 0.5),
-            .lower_quartile = quantile(measured, 0.25),
-            .upper_quartile = quantile(measured, 0.75),
-            .predicted = quantile(predicted, 0.5),
+  [[nodiscard]] ProgramComparison comparison(const std::string& label) const {
+    return {.median = {.label = label,
+                       .measured = quantile(measured, 0.5),
+                       .lower_quartile = quantile(measured, 0.25),
+                       .upper_quartile = quantile(measured, 0.75),
+                       .predicted = quantile(predicted, 0.5)},
+            .fastest = quantile(measured, 0),
+            .raw = quantile(raw, 0.5),
             .share_in_mpi = shares.empty() ? std::nullopt : std::optional(quantile(shares, 0.5))};
   }
 };
@@ -74,11 +82,10 @@ std::vector<TimedProgram> mini_applications() {
 }
 
 Launcher simulating_launcher(const std::string& machine_path, bool on_one_node,
-                             bool measures_compute) {
+                             const std::string& compute) {
   return {.label = "simulated",
           .words = {installed_path("bin/mupirun"), "-np", "2", "--quiet", "--machine", machine_path,
-                    "--ranks-per-node", on_one_node ? "2" : "1", "--compute",
-                    measures_compute ? "measured" : "none"}};
+                    "--ranks-per-node", on_one_node ? "2" : "1", "--compute", compute}};
 }
 
 std::vector<Comparison> compare_pings(const std::vector<PingSample>& measured,
@@ -97,18 +104,16 @@ std::vector<Comparison> compare_pings(const std::vector<PingSample>& measured,
                            .measured = sample.typical,
                            .lower_quartile = sample.lower_quartile,
                            .upper_quartile = sample.upper_quartile,
-                           .predicted = predicted[index].typical,
-                           .share_in_mpi = std::nullopt});
+                           .predicted = predicted[index].typical});
   }
   return comparisons;
 }
 
-std::vector<Comparison> compare_programs(const std::vector<TimedProgram>& programs,
-                                         const Launcher& native, const Protocol& protocol,
-                                         int repeats) {
+std::vector<ProgramComparison> compare_programs(const std::vector<TimedProgram>& programs,
+                                                const Launcher& native, const Protocol& protocol,
+                                                int repeats) {
   const ScratchDirectory scratch;
   const std::string machine = scratch.file("machine.toml");
-  const Launcher simulator = simulating_launcher(machine, true, true);
   std::vector<ProgramSamples> samples(programs.size());
   for (int repeat = 1; repeat <= repeats; ++repeat) {
     fmt::print(stderr, "Comparing programs, turn {} of {}\n", repeat, repeats);
@@ -116,10 +121,10 @@ std::vector<Comparison> compare_programs(const std::vector<TimedProgram>& progra
     const std::array fit{measure_level(native, fresh, rounds_of_a_fresh_fit).fit};
     write_file_atomically(machine, machine_file_text(fit, 2));
     for (std::size_t index = 0; index < programs.size(); ++index) {
-      samples[index].add(programs[index], native, simulator);
+      samples[index].add(programs[index], native, machine);
     }
   }
-  std::vector<Comparison> comparisons;
+  std::vector<ProgramComparison> comparisons;
   comparisons.reserve(programs.size());
   for (std::size_t index = 0; index < programs.size(); ++index) {
     comparisons.push_back(samples[index].comparison(programs[index].label));

@@ -1,6 +1,7 @@
 // Runs the same binaries natively and simulated, and keeps both times.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,17 +16,25 @@ struct Comparison {
   double lower_quartile = 0;
   double upper_quartile = 0;
   double predicted = 0;
-  std::optional<double> share_in_mpi;  // Natively, if the program says.
 
   // These are fractions of the measured time.
   [[nodiscard]] double error() const { return (predicted - measured) / measured; }
   [[nodiscard]] double spread() const { return (upper_quartile - lower_quartile) / measured; }
 };
 
+// A prediction is for undisturbed cores, which the fastest native run comes nearest to. --compute
+// raw keeps the host's disturbances, as the median native run does.
+struct ProgramComparison {
+  Comparison median;
+  double fastest = 0;
+  double raw = 0;
+  std::optional<double> share_in_mpi;  // Natively, if the program says.
+};
+
 struct LevelValidation {
   std::string label;
   std::vector<Comparison> pings;
-  std::vector<Comparison> programs;
+  std::vector<ProgramComparison> programs;
 };
 
 // A program that prints how long its work took.
@@ -42,14 +51,14 @@ std::vector<TimedProgram> mini_applications();
 
 // Starts two simulated ranks, on one node or on two.
 Launcher simulating_launcher(const std::string& machine_path, bool on_one_node,
-                             bool measures_compute);
+                             const std::string& compute);
 
 std::vector<Comparison> compare_pings(const std::vector<PingSample>& measured,
                                       const Launcher& simulator);
 // Takes the median of each kind of run. A computer's speed can change within seconds, so native and
 // simulated runs alternate, and the machine is fitted afresh before each turn of all programs.
-std::vector<Comparison> compare_programs(const std::vector<TimedProgram>& programs,
-                                         const Launcher& native, const Protocol& protocol,
-                                         int repeats);
+std::vector<ProgramComparison> compare_programs(const std::vector<TimedProgram>& programs,
+                                                const Launcher& native, const Protocol& protocol,
+                                                int repeats);
 
 }  // namespace mupi::cli

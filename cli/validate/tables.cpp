@@ -27,6 +27,16 @@ std::string comparison_cells(const Comparison& comparison) {
                      100 * comparison.spread());
 }
 
+std::string program_row(const ProgramComparison& program, const std::string& level) {
+  const Comparison& median = program.median;
+  return fmt::format(
+      "| {} | {} | {} | {} | {:+.1f}% | {:+.1f}% |\n", markdown_text(median.label), level,
+      comparison_cells(median),
+      program.share_in_mpi ? fmt::format("{:.0f}%", 100 * *program.share_in_mpi) : "",
+      100 * ((median.predicted / program.fastest) - 1),
+      100 * ((program.raw / median.measured) - 1));
+}
+
 std::string ping_summary_row(const LevelValidation& level) {
   std::vector<double> errors;
   std::vector<double> spreads;
@@ -50,18 +60,18 @@ std::string validation_summary(std::span<const LevelValidation> levels) {
   std::string programs;
   for (const LevelValidation& level : levels) {
     text += ping_summary_row(level);
-    for (const Comparison& program : level.programs) {
-      programs += fmt::format(
-          "| {} | {} | {} | {} |\n", markdown_text(program.label), level.label,
-          comparison_cells(program),
-          program.share_in_mpi ? fmt::format("{:.0f}%", 100 * *program.share_in_mpi) : "");
+    for (const ProgramComparison& program : level.programs) {
+      programs += program_row(program, level.label);
     }
   }
   if (!programs.empty()) {
     text +=
-        "\n| program on 2 ranks | level | measured | predicted | error | native spread | in MPI |\n"
-        "| --- | --- | ---: | ---: | ---: | ---: | ---: |\n" +
-        programs;
+        "\n| program on 2 ranks | level | measured | predicted | error | native spread | in MPI "
+        "| error against the fastest run | error of `--compute raw` |\n"
+        "| --- | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n" +
+        programs +
+        "\nA prediction is for undisturbed cores, which the fastest native run comes nearest to. "
+        "`--compute raw` keeps the host's disturbances, as the measured median does.\n";
   }
   return text +
          "\nThe spread is the distance between the native quartiles, relative to the time.\n";

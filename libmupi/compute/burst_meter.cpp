@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cmath>
+#include <utility>
 
 namespace mupi::compute {
 namespace {
@@ -28,7 +29,6 @@ BurstMeter::BurstMeter(BurstTimer& timer, JobSize job, std::size_t cache_bytes)
       sites_(job),
       site_(&sites_.start(0)),
       turn_site_(site_),
-      has_one_rank_(job.local_ranks == 1),
       memory_(job.local_ranks, cache_bytes) {}
 
 // What sharing costs some code is only known once it has run without.
@@ -41,17 +41,18 @@ void BurstMeter::wait_if_worthwhile() {
     const int error = errno;
     const std::int64_t start = engine::host_nanoseconds();
     probe_.wait_for_own_core(static_cast<std::int64_t>(allowed));
+    rank_ = nobody;  // The other thread has had the cache.
     waited_ += static_cast<double>(engine::host_nanoseconds() - start);
     errno = error;
   }
 }
 
 void BurstMeter::begin_turn(int rank) {
-  rank_ = rank;
+  const bool has_waited = std::exchange(rank_, rank) == nobody;
   turn_site_ = site_;
-  listener_ = !has_one_rank_ && memory_.select(rank) ? this : nullptr;
-  cold_ = !has_one_rank_ && !memory_.empty();
-  if (!cold_ || listener_ == nullptr || !should_warm()) {
+  listener_ = memory_.select(rank) ? this : nullptr;
+  cold_ = !memory_.empty();
+  if (!cold_ || listener_ == nullptr || !(has_waited || should_warm())) {
     return;
   }
   const int error = errno;

@@ -56,6 +56,7 @@ class BurstMeter {
   [[nodiscard]] ComputeFigures figures() const;
 
  private:
+  static constexpr int nobody = -1;
   static constexpr double warming_part = 0.1;  // Of the computing.
 
   struct Probes {
@@ -74,8 +75,7 @@ class BurstMeter {
   BurstSites sites_;
   StartSite* site_;
   StartSite* turn_site_;
-  int rank_ = -1;
-  bool has_one_rank_;
+  int rank_ = nobody;
   bool cold_ = false;
   BurstMeter* listener_ = nullptr;
   Probes probes_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "libmupi/compute/burst_meter.hpp"
 #include "libmupi/compute/repeated_runs.hpp"
@@ -41,6 +42,19 @@ struct ComputeClock::Measuring {
   [[nodiscard]] Duration simulated(double host_nanoseconds) const {
     return Duration::picoseconds(
         static_cast<std::int64_t>(host_nanoseconds * picoseconds_a_nanosecond));
+  }
+
+  // An outlier that comes back in enough runs is the program's own.
+  double least_of_runs(const compute::Estimate& estimate, const char* call, compute::SiteKey end) {
+    const LeastTime least = repeated->least(call, estimate.in_cache * 1000, end);
+    double time = least.picoseconds / 1000;
+    if (estimate.charge < estimate.in_cache && least.runs < estimate.runs_to_believe) {
+      time = std::min(time, estimate.charge);
+    }
+    if (meter) {
+      meter->amend(time - estimate.charge);
+    }
+    return time;
   }
 
   double picoseconds_a_nanosecond = 0;  // Simulated, in one of the host's.
@@ -122,16 +136,14 @@ void ComputeClock::end_burst(const char* call, std::uint64_t site) {
   if (locals.measuring_paused != 0) {
     return;
   }
-  double time = reading.cpu;
-  if (state.meter) {
-    const compute::Estimate estimate = state.meter->finish(reading, site);
-    time = estimate.charge;
-    if (estimate.doubt != 0 && state.doubts) {
-      (*state.doubts)[simulation_.fibers().resident()] += state.simulated(estimate.doubt);
-    }
-  }
-  if (state.repeated != nullptr) {
-    time = state.repeated->least(call, time * 1000, site).picoseconds / 1000;
+  const compute::Estimate estimate =
+      state.meter ? state.meter->finish(reading, site)
+                  : compute::Estimate{.charge = reading.cpu, .in_cache = reading.cpu};
+  const double time =
+      state.repeated != nullptr ? state.least_of_runs(estimate, call, site) : estimate.charge;
+  if (estimate.doubt != 0 && state.doubts) {
+    (*state.doubts)[simulation_.fibers().resident()] +=
+        state.simulated(std::min(estimate.doubt, time));
   }
   const Duration burst = state.simulated(time);
   simulation_.advance_to(

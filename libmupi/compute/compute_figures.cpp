@@ -53,14 +53,15 @@ std::vector<std::string> compute_notes(const ComputeFigures& figures, double wei
   if (is_notable(figures.sharing_unknown)) {
     notes.push_back(fmt::format(
         "warning: the host is busy: {} of the computing shared its core with another hardware "
-        "thread, and may be charged up to twice its time; use fewer --workers, or --repeat 5",
+        "thread, and may be charged up to twice its time; use fewer --workers, or more runs with "
+        "--repeat",
         readable_percent(figures.sharing_unknown / figures.charged)));
   }
   if (is_notable(figures.without_core + figures.interruptions) &&
       figures.without_core + figures.interruptions > notable_part * measured) {
     notes.push_back(fmt::format(
         "warning: the host is busy: it interrupted the ranks for {} of their computing; stop other "
-        "programs, or use fewer --workers or --repeat 5",
+        "programs, or use fewer --workers, or more runs with --repeat",
         part(figures.without_core + figures.interruptions)));
   }
   return notes;

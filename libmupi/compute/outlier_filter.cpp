@@ -11,9 +11,9 @@ constexpr double timing_error = 30;
 // Interruptions of any one size or more take at most this part of a core's time.
 constexpr double hosts_part = 0.04;
 // Disturbances come in clusters, so a burst after a disturbed one is never safer than this.
-constexpr double least_chance_for_neighbours = 0.4;
+constexpr double least_chance_in_streak = 0.4;
 // A false alarm in one of so many steps.
-constexpr double steps_a_false_alarm = 20;
+constexpr double steps_a_false_alarm = 50;
 // Chance also brings some excesses close together, if not in consecutive steps.
 constexpr double evidence_against_gaps = 2;
 // When a class has more, those with no evidence against them are forgotten.
@@ -27,24 +27,31 @@ OutlierFilter::OutlierFilter(JobSize job)
 double OutlierFilter::usual_limit() const { return usual_.range().high + timing_error; }
 
 void OutlierFilter::add_to_range(double time) {
-  if (usual_.add(time) && common_excess_ != 0) {
-    common_excess_ = common_excess();
+  if (usual_.add(time)) {
+    for (Unexplained* unexplained : {&single_, &in_streaks_}) {
+      if (unexplained->common != 0) {
+        find_common(*unexplained);
+      }
+    }
+  }
+}
+
+void OutlierFilter::count_bursts(std::uint32_t count) {
+  bursts_ += count;
+  for (ExcessCounts* counts : {&seen_, &single_.counts, &in_streaks_.counts}) {
+    counts->add_bursts(count);
   }
 }
 
 void OutlierFilter::add_unseen(std::uint32_t count, double time) {
-  bursts_ += count;
-  seen_.add_bursts(count);
-  unexplained_.add_bursts(count);
+  count_bursts(count);
   for (std::uint32_t each = 0; each < std::min(count, 8U); ++each) {
     add_to_range(time);
   }
 }
 
 OutlierFilter::Result OutlierFilter::judge(int rank, double likely, double time) {
-  ++bursts_;
-  seen_.add_bursts(1);
-  unexplained_.add_bursts(1);
+  count_bursts(1);
   const bool is_new = !usual_.is_known();
   const double limit = usual_limit();
   add_to_range(time);
@@ -62,21 +69,23 @@ OutlierFilter::Result OutlierFilter::judge(int rank, double likely, double time)
   }
   const double excess = (time / limit) - 1;
   if (excess < ExcessCounts::smallest) {
-    return {.charge = charge, .doubt = 0, .runs_to_believe = job_.ranks};
+    return {.charge = charge, .doubt = 0, .runs_to_believe = 2};
   }
-  charge = std::max(charge, limit * (1 + excess_of_neighbours(excess)));
+  Unexplained& unexplained = streak_.last_burst + 1 == bursts_ ? in_streaks_ : single_;
+  charge = std::max(charge, limit * (1 + excess_of_streak(excess)));
   if (time - limit > longest_interruption) {
     return {.charge = std::max(charge, time), .doubt = 0, .runs_to_believe = 1};
   }
   double doubt = 0;
   if (charge <= limit) {
-    unexplained_.add_excess(excess);
-    common_excess_ = common_excess();
-    charge = limit * (1 + std::min(excess, common_excess_));
+    unexplained.counts.add_excess(excess);
+    find_common(unexplained);
+    charge = limit * (1 + std::min(excess, std::max(unexplained.common, single_.common)));
     doubt = charge - limit;
   }
   const double runs = evidence_needed_ / -std::log(std::min(seen_.chance_of(excess), 0.5));
-  return {.charge = charge, .doubt = doubt, .runs_to_believe = 1 + static_cast<int>(runs)};
+  return {
+      .charge = charge, .doubt = doubt, .runs_to_believe = std::max(1 + static_cast<int>(runs), 2)};
 }
 
 // The chance is doubled, because the size that it is asked for was chosen to fit.
@@ -94,44 +103,49 @@ double OutlierFilter::excess_of_rank(int rank, double excess) {
     }
     return 0;
   }
-  Series& series = suspects_[rank];
-  const auto [last, before] = series.excesses;
+  RankSeries& series = suspects_[rank];
+  const auto [last, second, third] = series.excesses;
   const double steps = static_cast<double>(bursts_ - series.last_burst) / job_.local_ranks;
   const double gap = steps < 1.5 ? 0 : std::log(steps) + evidence_against_gaps;
   const double alone = std::min(surprise(excess), evidence_needed_ / 3);
-  const double continued = series.evidence + surprise(std::min<double>(excess, last)) - gap;
-  const bool goes_on = last != 0 && continued > alone;
-  series = {
-      .evidence = static_cast<float>(goes_on ? std::min(continued, 2 * evidence_needed_) : alone),
-      .excesses = {static_cast<float>(excess), goes_on ? last : 0},
-      .last_burst = bursts_};
-  return series.evidence > evidence_needed_ ? std::min<double>(excess, std::max(last, before)) : 0;
+  const double pair = std::min<double>(excess, last);
+  const double added = surprise(pair) - gap;
+  // Evidence for small excesses is none for large ones.
+  const double carried = pair > 2 * second && second != 0 ? alone : series.evidence;
+  const double evidence = std::min(carried + added, 1.5 * evidence_needed_);
+  if (last == 0 || evidence <= alone) {
+    series = {static_cast<float>(alone), {static_cast<float>(excess)}, bursts_};
+    return 0;
+  }
+  series = {static_cast<float>(evidence), {static_cast<float>(excess), last, second}, bursts_};
+  // The median, since the host may have interrupted some of them as well.
+  const float earlier =
+      second == 0 ? last : std::clamp(third, std::min(last, second), std::max(last, second));
+  return evidence > evidence_needed_ && added > 0 ? std::min<double>(excess, earlier) : 0;
 }
 
-// The same for the bursts of the class that came just before, whatever their ranks.
-double OutlierFilter::excess_of_neighbours(double excess) {
-  const bool goes_on = neighbours_.last_burst + 1 == bursts_;
-  const double least = goes_on ? std::min<double>(excess, neighbours_.excesses[0]) : excess;
-  const double added = -std::log(std::max(seen_.chance_of(least), least_chance_for_neighbours));
-  neighbours_ = {.evidence = static_cast<float>((goes_on ? neighbours_.evidence : 0) + added),
-                 .excesses = {static_cast<float>(least), 0},
-                 .last_burst = bursts_};
-  return goes_on && neighbours_.evidence > evidence_needed_ ? least : 0;
+// The same for the bursts of the class that came just before.
+double OutlierFilter::excess_of_streak(double excess) {
+  const bool goes_on = streak_.last_burst + 1 == bursts_;
+  const double least = goes_on ? std::min(excess, streak_.least_excess) : excess;
+  const double added = -std::log(std::max(seen_.chance_of(least), least_chance_in_streak));
+  streak_ = {.evidence = (goes_on ? streak_.evidence : 0) + added,
+             .least_excess = least,
+             .last_burst = bursts_};
+  return streak_.evidence > evidence_needed_ ? least : 0;
 }
 
-// The largest excess of which the class has clearly more than the host could have caused.
-double OutlierFilter::common_excess() const {
+void OutlierFilter::find_common(Unexplained& unexplained) const {
+  const ExcessCounts& counts = unexplained.counts;
   const double deviations = std::sqrt(std::log(job_.ranks));
-  double common = 0;
-  for (std::size_t bin = 0; bin < ExcessCounts::bins && unexplained_.count_from(bin) >= 0.5;
-       ++bin) {
-    const double expected = unexplained_.bursts() * hosts_part / ExcessCounts::least_in(bin);
-    if (unexplained_.count_from(bin) >=
-        expected + (deviations * std::sqrt(expected)) + std::max(deviations - 1, 0.0)) {
-      common = ExcessCounts::least_in(bin + 1);
+  unexplained.common = 0;
+  for (std::size_t bin = 0; bin < ExcessCounts::bins && counts.count_from(bin) >= 0.5; ++bin) {
+    const double from_host = counts.bursts() * hosts_part / ExcessCounts::least_in(bin);
+    if (counts.count_from(bin) >=
+        from_host + (deviations * std::sqrt(from_host)) + std::max(deviations - 1, 0.0)) {
+      unexplained.common = ExcessCounts::least_in(bin + 1);
     }
   }
-  return common;
 }
 
 }  // namespace mupi::compute

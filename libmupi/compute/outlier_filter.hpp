@@ -40,29 +40,42 @@ class OutlierFilter {
   void add_unseen(std::uint32_t count, double time);
 
  private:
-  // Excesses of one rank, or of consecutive bursts.
-  struct Series {
-    float evidence = 0;  // The logarithm of the odds against chance.
-    std::array<float, 2> excesses{};
+  // Evidence is the logarithm of the odds against chance.
+  struct RankSeries {
+    float evidence = 0;
+    std::array<float, 3> excesses{};  // The newest first, and then zeros.
     std::uint32_t last_burst = 0;
+  };
+  // Of consecutive bursts, whatever their ranks.
+  struct Streak {
+    double evidence = 0;
+    double least_excess = 0;
+    std::uint32_t last_burst = 0;
+  };
+  // Excesses that nothing else bore out, and the largest that is more common than interruptions.
+  struct Unexplained {
+    ExcessCounts counts;
+    double common = 0;
   };
 
   [[nodiscard]] double usual_limit() const;
   void add_to_range(double time);
   [[nodiscard]] double surprise(double excess) const;
   double excess_of_rank(int rank, double excess);
-  double excess_of_neighbours(double excess);
-  [[nodiscard]] double common_excess() const;
+  double excess_of_streak(double excess);
+  void count_bursts(std::uint32_t count);
+  void find_common(Unexplained& unexplained) const;
 
   JobSize job_;
   double evidence_needed_;
   std::uint32_t bursts_ = 0;
   UsualRange usual_;
-  ExcessCounts seen_;         // Of the likely times.
-  ExcessCounts unexplained_;  // Of those that neither their rank nor their neighbours bore out.
-  double common_excess_ = 0;
-  Series neighbours_;
-  absl::flat_hash_map<int, Series> suspects_;
+  ExcessCounts seen_;  // Of the likely times.
+  // A class whose steps differ has many streaks, and that says nothing for a single long burst.
+  Unexplained single_;
+  Unexplained in_streaks_;
+  Streak streak_;
+  absl::flat_hash_map<int, RankSeries> suspects_;
 };
 
 }  // namespace mupi::compute

@@ -11,7 +11,7 @@ namespace mupi {
 namespace {
 
 // A rank holds the others up if it computes this much longer, and they wait this share of the time.
-constexpr double notable_slowness = 1.25;
+constexpr double notable_excess = 0.1;
 constexpr double notable_waiting = 0.02;
 
 double share_of(TimeSum part, TimeSum whole) { return seconds_of(part) / seconds_of(whole); }
@@ -39,14 +39,19 @@ std::string costliest_site(const SiteProfile& costliest, const TimeSplit& total)
                      time.waiting > time.communicating ? "waiting" : "communicating");
 }
 
-// Empty if no rank stands out.
+// Empty if no rank stands out, or only by time that may be the host's.
 std::string slow_rank(const Profile& profile, const TimeSplit& total) {
   if (profile.ranks == 1 || share_of(total.waiting, total.all()) < notable_waiting) {
     return {};
   }
-  const auto [time, rank] = profile.computing().most;
-  const double others = seconds_of(total.computing - time.in_picoseconds()) / (profile.ranks - 1);
-  if (time.in_seconds() <= notable_slowness * others) {
+  const auto [time, sure, rank] = profile.slowest;
+  const auto mean_of_others = [&](TimeSum all, Duration own) {
+    return seconds_of(all - own.in_picoseconds()) / (profile.ranks - 1);
+  };
+  const double others = mean_of_others(total.computing, time);
+  const double excess = std::min(time.in_seconds() - others,
+                                 sure.in_seconds() - mean_of_others(profile.sure_computing, sure));
+  if (excess <= notable_excess * others) {
     return {};
   }
   const auto waited_at = std::ranges::max_element(

@@ -40,6 +40,12 @@ void Extremes::add(const Extremes& other) {
   }
 }
 
+void SlowestRank::add(const SlowestRank& other) {
+  if (rank < 0 || other.sure > sure || (other.sure == sure && other.rank < rank)) {
+    *this = other;
+  }
+}
+
 void SiteFigures::add(const SiteFigures& other) {
   calls += other.calls;
   time.add(other.time);
@@ -62,6 +68,8 @@ void Profile::add(const Profile& other) {
   }
   communicating.add(other.communicating);
   waiting.add(other.waiting);
+  slowest.add(other.slowest);
+  sure_computing += other.sure_computing;
   add_volumes(by_size, other.by_size);
   add_volumes(traffic, other.traffic);
 

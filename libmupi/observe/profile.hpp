@@ -62,6 +62,15 @@ struct Extremes {
   void add(const Extremes& other);
 };
 
+// The rank that is most surely the slowest. Of measured time, a part may be the host's.
+struct SlowestRank {
+  Duration computing;
+  Duration sure;   // Without that part.
+  Rank rank = -1;  // None yet.
+
+  void add(const SlowestRank& other);
+};
+
 struct Volume {
   std::uint64_t messages = 0;
   std::uint64_t bytes = 0;
@@ -103,6 +112,8 @@ struct Profile {
   std::vector<BinProfile> by_bin;
   Extremes communicating;
   Extremes waiting;
+  SlowestRank slowest;
+  TimeSum sure_computing = 0;
   std::vector<SiteProfile> sites;
   std::array<Volume, 65> by_size{};  // By the bit width of the size.
   RankBins traffic_bins;
@@ -114,7 +125,8 @@ struct Profile {
   [[nodiscard]] Extremes computing() const;
 
   void fields(auto& visit) {
-    visit(ranks, bins, by_bin, communicating, waiting, sites, by_size, traffic_bins, traffic);
+    visit(ranks, bins, by_bin, communicating, waiting, slowest, sure_computing, sites, by_size,
+          traffic_bins, traffic);
   }
 };
 

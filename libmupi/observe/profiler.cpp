@@ -26,6 +26,7 @@ bool needs_no_partner(std::string_view call) {
 Profiler::Profiler(Simulation& simulation)
     : simulation_(simulation),
       network_(network::model_of(simulation)),
+      clock_(simulation.service<ComputeClock>()),
       accounts_(simulation.engine().local_count()),
       sending_takes_time_(
           network_.idle_cost(network::Distance::within_node, 0).sender_time() != Duration() ||
@@ -154,6 +155,9 @@ void Profiler::add_ranks() {
     bin.computing.add(each.computing, rank);
     profile_.communicating.add(each.communicating, rank);
     profile_.waiting.add(each.waiting, rank);
+    const Duration sure = each.computing - std::min(each.computing, clock_.doubt(rank));
+    profile_.slowest.add({.computing = each.computing, .sure = sure, .rank = rank});
+    profile_.sure_computing += sure.in_picoseconds();
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include <optional>
 
+#include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/network/network_model.hpp"
 #include "libmupi/observe/profile.hpp"
 #include "libmupi/observe/rank_observer.hpp"
@@ -65,6 +66,7 @@ class Profiler final : public Service, private RankObserver {
 
   Simulation& simulation_;
   const network::NetworkModel& network_;
+  const ComputeClock& clock_;
   engine::ZeroedArray<RankAccount> accounts_;
   CallSites numbers_;
   std::vector<Site> sites_;
