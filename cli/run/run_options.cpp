@@ -53,6 +53,8 @@ void declare_job_options(Options& options, Config& config) {
                   config.repetition.runs =
                       static_cast<int>(parse_count(text, 1, BurstHistory::most_runs));
                 });
+  options.flag("--trap-rdtsc", "Make the cycle counter virtual even if only a library reads it",
+               [&] { config.trap_cycle_counter = true; });
   options.value("--collectives", "leader|messages",
                 "Run collectives through leaders (default), or as messages",
                 [&](const std::string& text) {

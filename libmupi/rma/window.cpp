@@ -7,6 +7,7 @@
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/comm/constructors.hpp"
 #include "libmupi/process/sleep_order.hpp"
+#include "libmupi/rma/shared_waits.hpp"
 #include "libmupi/rma/window_memory.hpp"
 
 namespace mupi::rma {
@@ -50,7 +51,7 @@ Window::Window(Simulation& simulation, Member parent, Flavor flavor, void* base,
       member(), engine::bytes_of(Layout::Part{size, unit}),
       [](const collectives::Contributions& all) { return std::make_shared<Layout>(all); });
   if (flavor == Flavor::shared) {
-    memory_ = allocate_shared(member(), layout_->offset(member()->size()));
+    memory_ = allocate_shared(member(), SharedSegment::bytes_for(total_bytes()));
     description_.base = shared_part(member().rank).base;
   }
   target_.expose(description_.base, flavor == Flavor::dynamic);
@@ -58,9 +59,15 @@ Window::Window(Simulation& simulation, Member parent, Flavor flavor, void* base,
   // No member may send before all can be reached.
   collectives::barrier(member());
   set_keeping_pace(true);
+  if (is_shared_with_others()) {
+    simulation_.service<SharedWaits>().add(memory_, total_bytes());
+  }
 }
 
 Window::~Window() {
+  if (is_shared_with_others()) {
+    simulation_.service<SharedWaits>().remove(memory_.get());
+  }
   set_keeping_pace(false);
   dispatcher_.remove(member()->context());
 }
@@ -80,6 +87,11 @@ void Window::set_keeping_pace(bool keeping) {
     keeping_pace_ = keeping;
     simulation_.locals().lockable_windows += keeping ? 1 : -1;
   }
+}
+
+bool Window::is_shared_with_others() const {
+  return description_.flavor == static_cast<int>(Flavor::shared) && member()->size() > 1 &&
+         total_bytes() != 0;
 }
 
 void Window::require_flavor(Flavor flavor) const {

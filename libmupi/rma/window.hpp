@@ -92,6 +92,8 @@ class Window final : public Endpoint, public engine::Pooled {
 
   void take(PacketPtr packet) override;
   [[nodiscard]] Rank world_rank(int rank) const { return member()->group().world_rank(rank); }
+  [[nodiscard]] std::size_t total_bytes() const { return layout_->offset(member()->size()); }
+  [[nodiscard]] bool is_shared_with_others() const;
   void require_flavor(Flavor flavor) const;
   void require_members(const GroupPtr& group) const;
   void require_no_epoch() const;

@@ -1,9 +1,11 @@
 // The calls that make windows and synchronise them. Assertions are checked, but only those that
 // close a fence's epoch or spare a lock change anything.
+#include "libmupi/rma/shared_waits.hpp"
 #include "mpi_shim/attributes.hpp"
 #include "mpi_shim/kinds/group.hpp"
 #include "mpi_shim/kinds/info.hpp"
 #include "mpi_shim/kinds/window.hpp"
+#include "mpi_shim/startup/spin_sampler.hpp"
 
 namespace mupi::shim::calls {
 namespace {
@@ -31,6 +33,9 @@ template <rma::Flavor flavor>
 void allocate(MPI_Aint size, int unit, const Info& hints, Member comm, void*& base, MPI_Win& made) {
   made = add_window(comm, flavor, nullptr, size, unit, hints);
   base = to_window(made, "win").description().base;
+  if (rma::shares_memory(simulation())) {
+    start_sampling_for_spins();
+  }
 }
 
 void win_free(MPI_Win& window) {
@@ -106,7 +111,14 @@ void win_lock_all(int assertion, Window& window) {
 
 void win_unlock(int rank, Window& window) { window.unlock(rank); }
 void win_unlock_all(Window& window) { window.unlock_all(); }
-void win_sync(Window& window) { window.poll(); }
+
+void win_sync(Window& window) {
+  if (rma::shares_memory(simulation())) {
+    simulation().service<rma::SharedWaits>().poll([&] { window.poll(); });
+  } else {
+    window.poll();
+  }
+}
 
 template <rma::Completion completion>
 void flush(int rank, Window& window) {

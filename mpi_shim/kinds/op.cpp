@@ -11,6 +11,7 @@
 #include "mpi_shim/handles.hpp"
 #include "mpi_shim/kinds/datatype.hpp"
 #include "mpi_shim/notes.hpp"
+#include "mpi_shim/startup/spin_sampler.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -46,6 +47,7 @@ class OperandHandle {
 template <class TypeHandle, class... More>
 void run_user_function(Operation::Function function, void* in, void* inout, int count,
                        TypeHandle type, More... more) {
+  const UnbrokenScope unbroken;  // The collective is half done.
   // Between fibers there is no rank whose clock could be charged.
   std::optional<CallbackScope> scope;
   if (simulation().in_rank()) {

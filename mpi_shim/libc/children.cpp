@@ -18,11 +18,16 @@
 #include <vector>
 
 #include "libmupi/process/fault.hpp"
+#include "libmupi/process/output.hpp"
+#include "mpi_shim/libc/cycle_counter.hpp"
 #include "mpi_shim/libc/descriptors.hpp"
 #include "mpi_shim/libc/environment.hpp"
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/open_streams.hpp"
+#include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/signals.hpp"
+#include "mpi_shim/libc/stream_buffering.hpp"
 #include "mpi_shim/startup/program.hpp"
 
 namespace mupi::shim {
@@ -48,6 +53,7 @@ class Child {
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
   ~Child() {
+    const OwnWork uncharged;
     for (const Capture& capture : captures_) {
       syscall(SYS_close, capture.file);
     }
@@ -63,14 +69,18 @@ class Child {
   }
 
   void collect() {
+    const ProgramCall call("write");
+    const int error = errno;
     std::vector<char> text(std::size_t{16} << 10);
     for (Capture& capture : captures_) {
       for (ssize_t got = 0;
            (got = pread(capture.file, text.data(), text.size(), capture.taken)) > 0;
            capture.taken += got) {
-        print_captured(capture.stream, {text.data(), static_cast<std::size_t>(got)});
+        simulation().service<Output>().write(capture.stream,
+                                             {text.data(), static_cast<std::size_t>(got)});
       }
     }
+    errno = error;
   }
 
   pid_t process = 0;
@@ -102,7 +112,24 @@ void retire_children(Predicate has_ended) {
   }
 }
 
-Child& add_child() { return own_part<Children>()->emplace_back(); }
+Child& add_child() {
+  const OwnWork uncharged;
+  release_held_output();
+  return own_part<Children>()->emplace_back();
+}
+
+// `start` is left to the rank: it may wait, and a signal's handler may never return to it.
+template <class Start>
+Child& start_child(Start start) {
+  Child& child = add_child();
+  const HostCycleCounter untrapped;
+  start(child);
+  if (!in_forked_child) {
+    const OwnWork uncharged;
+    child.started();
+  }
+  return child;
+}
 
 void retire_child(const Child& ended) {
   retire_children([&ended](const Child& child) { return &child == &ended; });
@@ -127,18 +154,20 @@ void run_fork_handlers(void (*ForkHandlers::*which)()) {
   }
 }
 
+// This copies the page tables of all the worker's ranks.
 pid_t fork_rank() {
-  Child& child = add_child();
-  const pid_t process = next<::fork>("fork")();
-  if (process == 0) {
-    parent_process = in_program() ? find_process(simulation().rank()) : parent_process;
-    was_rank_thread = std::exchange(thread_runs_ranks, false);
-    in_forked_child = true;
-    install_rank_signal_actions();
-    return 0;
-  }
-  child.started();
-  child.process = process;
+  const OwnWork uncharged;
+  const Child& child = start_child([](Child& made) {
+    const ListedStreams listed;
+    made.process = next<::fork>("fork")();
+    if (made.process == 0) {
+      parent_process = in_program() ? find_process(simulation().rank()) : parent_process;
+      was_rank_thread = std::exchange(thread_runs_ranks, false);
+      in_forked_child = true;
+      install_rank_signal_actions();
+    }
+  });
+  const pid_t process = child.process;
   if (process < 0) {
     retire_child(child);
   }
@@ -150,9 +179,8 @@ int spawn_child(pid_t* process, Spawn spawn) {
   if (!in_program_or_thread()) {
     return spawn(process);
   }
-  Child& child = add_child();
-  const int error = spawn(&child.process);
-  child.started();
+  int error = 0;
+  const Child& child = start_child([&](Child& made) { error = spawn(&made.process); });
   if (error != 0) {
     retire_child(child);
   } else if (process != nullptr) {
@@ -202,9 +230,8 @@ int system(const char* command) {
   if (!in_program_or_thread() || command == nullptr) {
     return next<system>("system")(command);
   }
-  Child& child = add_child();
-  const int status = next<system>("system")(command);
-  child.started();
+  int status = 0;
+  Child& child = start_child([&](Child& /*made*/) { status = next<system>("system")(command); });
   if (std::string_view(command).find('&') != std::string_view::npos) {
     child.collect();  // It may have left a job in the background.
   } else {
@@ -217,9 +244,10 @@ FILE* popen(const char* command, const char* mode) {
   if (!in_program_or_thread()) {
     return next<popen>("popen")(command, mode);
   }
-  Child& child = add_child();
-  FILE* pipe = child.pipe = next<popen>("popen")(command, mode);
-  child.started();
+  const Child& child = start_child([&](Child& made) {
+    made.pipe = owned_by_rank(next<popen>("popen")(command, mode), AtExit::flush);
+  });
+  FILE* pipe = child.pipe;
   if (pipe == nullptr) {
     retire_child(child);
   }
@@ -228,6 +256,7 @@ FILE* popen(const char* command, const char* mode) {
 
 int pclose(FILE* pipe) {
   const auto key = reinterpret_cast<std::uintptr_t>(pipe);
+  disown(pipe);
   const int status = next<pclose>("pclose")(pipe);
   retire_children(
       [key](const Child& child) { return reinterpret_cast<std::uintptr_t>(child.pipe) == key; });
@@ -243,7 +272,7 @@ int __register_atfork(void (*prepare)(), void (*in_parent)(), void (*in_child)()
 }
 
 pid_t fork() noexcept {
-  if (!in_program() && parent_process == nullptr) {
+  if (!in_rank_or_offspring()) {
     return next<::fork>("fork")();
   }
   run_fork_handlers(&ForkHandlers::prepare);

@@ -1,12 +1,16 @@
 // Every clock of libc shows a rank its virtual time. The threads that it starts keep real time,
 // because the kernel times their waits.
 #include <sys/resource.h>
+#include <sys/sysinfo.h>
 #include <sys/time.h>
+#include <sys/timeb.h>
 #include <sys/times.h>
+#include <sys/timex.h>
 #include <unistd.h>
 
 #include <ctime>
 
+#include "libmupi/process/identity.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/virtual_time.hpp"
@@ -93,9 +97,53 @@ int getrusage(__rusage_who_t who, rusage* usage) noexcept {
     *usage = {};
     if (who != RUSAGE_CHILDREN) {
       usage->ru_utime = in_microseconds(read_known_clock("getrusage", CLOCK_PROCESS_CPUTIME_ID));
-      usage->ru_maxrss = simulation().config().compute == ComputeMode::none ? 0 : share;
+      usage->ru_maxrss = simulation().config().measures_compute() ? share : 0;
     }
   }
+  return result;
+}
+
+// The kernel does not know a rank's process id.
+int clock_getcpuclockid(pid_t process, clockid_t* clock) noexcept {
+  const bool is_own = in_program_or_thread() && process == process_id_of(simulation().rank());
+  return next<clock_getcpuclockid>("clock_getcpuclockid")(is_own ? 0 : process, clock);
+}
+
+int ftime(timeb* now) {
+  timespec time{};
+  clock_gettime(CLOCK_REALTIME, &time);
+  *now = {time.tv_sec, static_cast<unsigned short>(time.tv_nsec / 1'000'000), 0, 0};
+  return 0;
+}
+
+int sysinfo(struct sysinfo* system) noexcept {
+  const int result = next<::sysinfo>("sysinfo")(system);
+  if (result == 0 && in_program()) {
+    system->uptime = read_known_clock("sysinfo", CLOCK_BOOTTIME).tv_sec;
+  }
+  return result;
+}
+
+// A simulated clock is exact, and has never been adjusted.
+int clock_adjtime(clockid_t clock, timex* state) noexcept {
+  if (!in_program() || clock != CLOCK_REALTIME || state->modes != 0) {
+    return next<clock_adjtime>("clock_adjtime")(clock, state);
+  }
+  *state = {};
+  state->time = in_microseconds(read_known_clock("adjtimex", clock));
+  state->precision = 1;
+  state->tick = 1'000'000 / sysconf(_SC_CLK_TCK);
+  return TIME_OK;
+}
+
+int adjtimex(timex* state) noexcept { return clock_adjtime(CLOCK_REALTIME, state); }
+int ntp_adjtime(timex* state) noexcept { return adjtimex(state); }
+
+// The header turns ntp_gettime() into this.
+int ntp_gettimex(ntptimeval* now) noexcept {
+  timex state{};
+  const int result = adjtimex(&state);
+  *now = {state.time, state.maxerror, state.esterror, state.tai, 0, 0, 0, 0};
   return result;
 }
 

@@ -17,7 +17,9 @@
 #include "libmupi/process/output.hpp"
 #include "mpi_shim/libc/kernel_state.hpp"
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/libc/stream_buffering.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -69,32 +71,20 @@ std::optional<Stream> captured_stream(int descriptor) {
   return std::nullopt;
 }
 
-void print_captured(Stream stream, std::string_view text) {
-  std::optional<CallScope> scope;
-  if (in_program()) {
-    scope.emplace("write");
-  }
-  const int error = errno;
-  simulation().service<Output>().write(stream, text);
-  errno = error;
-}
-
 ssize_t write_or_capture(int descriptor, std::string_view text) {
   if (const auto stream = captured_stream(descriptor)) {
-    print_captured(*stream, text);
+    const ProgramCall call("write");
+    const int error = errno;
+    simulation().service<Output>().write(*stream, text);
+    errno = error;
     return std::ssize(text);
   }
+  release_held_output();
   return next<write>("write")(descriptor, text.data(), text.size());
 }
 
 void offer_turn_after_print(int descriptor) {
-  if (!in_program() || !captured_stream(descriptor)) {
-    return;
-  }
-  // A rank cannot be parked while it runs on a signal's stack or a coroutine's.
-  const std::span<std::byte> stack = simulation().fibers().memory().stack();
-  const auto* frame = static_cast<std::byte*>(__builtin_frame_address(0));
-  if (frame > stack.data() && frame < stack.data() + stack.size()) {
+  if (in_program() && captured_stream(descriptor) && is_on_rank_stack()) {
     const CallScope scope("write");
     simulation().service<Output>().offer_turn();
   }
@@ -134,6 +124,7 @@ ssize_t write(int descriptor, const void* bytes, std::size_t size) {
 
 ssize_t writev(int descriptor, const iovec* pieces, int count) {
   if (count < 0 || !captured_stream(descriptor)) {
+    release_held_output();
     return next<writev>("writev")(descriptor, pieces, count);
   }
   ssize_t written = 0;

@@ -13,9 +13,7 @@ namespace mupi::shim {
 
 // Nothing for any other descriptor, and for a caller that belongs to no rank.
 std::optional<Stream> captured_stream(int descriptor);
-// The caller belongs to a rank. This never switches ranks.
-void print_captured(Stream stream, std::string_view text);
-// As write() does, but it never switches ranks either.
+// As write() does, but it never switches ranks.
 ssize_t write_or_capture(int descriptor, std::string_view text);
 // After a print, when libc holds no lock: other ranks may now run, so that the line gets out.
 void offer_turn_after_print(int descriptor);

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/startup/private_data.hpp"
 #include "mpi_shim/startup/program.hpp"
@@ -47,6 +48,7 @@ link_map* object_at(const void* address) {
 // The loader searches on behalf of whoever calls it, which is now the shim. So the caller's own
 // run path and $ORIGIN are applied here.
 std::string resolve_for_caller(std::string name, const void* caller) {
+  const OwnWork uncharged;
   link_map* object = object_at(caller);
   for (const std::string_view token : {"$ORIGIN", "${ORIGIN}"}) {
     std::string origin(PATH_MAX, '\0');
@@ -71,13 +73,18 @@ std::string resolve_for_caller(std::string name, const void* caller) {
   return name;
 }
 
-void construct_for_rank(ElfObject* library) {
+LoadedObjects::List opened_with(ElfObject* library) {
+  const OwnWork uncharged;
   const LoadedObjects::List& all = program->objects.of_program();
   const std::span at_start(all.data(), program->objects_at_start);
   LoadedObjects::List order = program->objects.construction_order({library});
   std::erase_if(order, [&](ElfObject* each) { return std::ranges::count(at_start, each) != 0; });
+  return order;
+}
+
+void construct_for_rank(ElfObject* library) {
   LoadedObjects::List& constructed = own_part<OpenedLibraries>()->constructed;
-  for (ElfObject* object : order) {
+  for (ElfObject* object : opened_with(library)) {
     if (std::ranges::count(constructed, object) == 0) {
       constructed.push_back(object);
       for (const Constructor constructor : object->constructors()) {
@@ -89,10 +96,7 @@ void construct_for_rank(ElfObject* library) {
 
 // Loading is the simulator's work, which the first rank to ask must not be charged for.
 void* load_for_worker(const char* name, int flags) {
-  std::optional<CallScope> scope;
-  if (in_program()) {
-    scope.emplace("dlopen");
-  }
+  const ProgramCall call("dlopen");
   program->objects.discover_shared();
   LoadedObjects::List withheld;
   arriving = &withheld;

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/startup/private_data.hpp"
 
@@ -76,6 +77,7 @@ void add_job_variables() {
   if (own == nullptr || std::exchange(own->has_job_variables, true)) {
     return;
   }
+  const OwnWork uncharged;
   const auto set = [](const char* name, Rank value) {
     setenv(name, std::to_string(value).c_str(), 1);
   };

@@ -50,7 +50,7 @@ bool belongs_to_rank() {
     simulation().locals().call = nullptr;
     simulation().service<ComputeClock>().start();
   }
-  return in_program() || parent_process != nullptr;
+  return in_rank_or_offspring();
 }
 
 }  // namespace

@@ -1,33 +1,26 @@
+// The files that a rank opens: names that mean its own process, and streams that are its own.
 #undef _FORTIFY_SOURCE
-
-#include "mpi_shim/libc/files.hpp"
 
 #include <fcntl.h>
 #include <stdio_ext.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <cstdarg>
 #include <cstdio>
-#include <mutex>
 #include <string>
-#include <vector>
 
 #include "mpi_shim/libc/descriptors.hpp"
 #include "mpi_shim/libc/kernel_state.hpp"
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/open_streams.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/standard_streams.hpp"
+#include "mpi_shim/libc/stream_buffering.hpp"
 
 namespace mupi::shim {
 namespace {
-
-struct OpenFiles {
-  std::mutex mutex;
-  std::vector<FILE*> streams;
-};
 
 // The descriptor that the name stands for, if that leads to the job's output; or -1.
 int captured_descriptor_named(const char* path) {
@@ -77,21 +70,11 @@ int flags_of(std::string_view mode) {
   return (both ? O_RDWR : O_WRONLY) | O_CREAT | (mode.starts_with('a') ? O_APPEND : O_TRUNC);
 }
 
-FILE* owned_by_rank(FILE* stream) {
+FILE* opened_file(FILE* stream) {
   if (stream == nullptr) {
     checked_for_limit(-1);
-  } else if (auto* files = own_part<OpenFiles>()) {
-    const std::scoped_lock lock(files->mutex);
-    files->streams.push_back(stream);
   }
-  return stream;
-}
-
-void disown(FILE* stream) {
-  if (auto* files = find_own_part<OpenFiles>()) {
-    const std::scoped_lock lock(files->mutex);
-    std::erase(files->streams, stream);
-  }
+  return owned_by_rank(stream);
 }
 
 void empty_input_buffer(FILE* stream) {
@@ -100,24 +83,6 @@ void empty_input_buffer(FILE* stream) {
 }
 
 }  // namespace
-
-int flush_own_files() {
-  int result = 0;
-  if (auto* files = find_own_part<OpenFiles>()) {
-    for (FILE* stream : files->streams) {
-      result = __fwriting(stream) != 0 && std::fflush(stream) != 0 ? EOF : result;
-    }
-  }
-  return result;
-}
-
-void close_own_files() {
-  if (auto* files = find_own_part<OpenFiles>()) {
-    while (!files->streams.empty()) {
-      std::fclose(files->streams.back());
-    }
-  }
-}
 
 #pragma GCC visibility push(default)
 extern "C" {
@@ -151,27 +116,31 @@ FILE* fopen(const char* path, const char* mode) {
     return descriptor >= 0 ? fdopen(descriptor, mode) : nullptr;
   }
   std::string storage;
-  return owned_by_rank(next<fopen>("fopen")(real_path(path, storage), mode));
+  return opened_file(next<fopen>("fopen")(real_path(path, storage), mode));
 }
 
 // A stream on descriptor 1 or 2 must hold nothing back, since the next rank has others there.
 FILE* fdopen(int descriptor, const char* mode) noexcept {
   const bool switched = in_program_or_thread() && (descriptor == 1 || descriptor == 2);
-  return owned_by_rank(switched || captured_stream(descriptor)
-                           ? open_captured_stream(descriptor)
-                           : next<fdopen>("fdopen")(descriptor, mode));
+  return opened_file(switched || captured_stream(descriptor)
+                         ? open_captured_stream(descriptor)
+                         : next<fdopen>("fdopen")(descriptor, mode));
 }
 
-FILE* tmpfile() { return owned_by_rank(next<tmpfile>("tmpfile")()); }
+FILE* tmpfile() { return opened_file(next<tmpfile>("tmpfile")()); }
 
 FILE* freopen(const char* path, const char* mode, FILE* stream) {
   const int standard = standard_descriptor_of(stream);
   if (standard < 0) {
-    return next<freopen>("freopen")(path, mode, stream);
+    // glibc puts it back on its list, or closes it if it fails.
+    const bool was_owned = disown(stream);
+    FILE* reopened = next<freopen>("freopen")(path, mode, stream);
+    return was_owned ? owned_by_rank(reopened) : reopened;
   }
   if (path == nullptr) {
     return stream;  // Only the mode is to change, and Linux has no text mode.
   }
+  release_held_output();  // The same file may be opened again.
   const int descriptor = open_file(AT_FDCWD, path, flags_of(mode), DEFFILEMODE);
   if (descriptor < 0) {
     return nullptr;
@@ -181,22 +150,24 @@ FILE* freopen(const char* path, const char* mode, FILE* stream) {
     close(descriptor);
   }
   empty_input_buffer(stream);
+  note_buffering(standard, _IOFBF);
   return stream;
 }
 
 int fclose(FILE* stream) {
   if (const int standard = standard_descriptor_of(stream); standard >= 0) {
     empty_input_buffer(stream);
-    return close(standard);
+    const int flushed = flush_held_output(standard);
+    return close(standard) | flushed;
   }
   disown(stream);
   return next<fclose>("fclose")(stream);
 }
 
-// Another rank's fflush(NULL) would read a buffer in static data or on the stack while it is away.
+// A buffer in static data or on the stack would be away when the file of a stuck rank is flushed.
 int setvbuf(FILE* stream, char* buffer, int mode, std::size_t size) noexcept {
   if (standard_descriptor_of(stream) > 0 || captured_stream(stream->_fileno)) {
-    mode = _IONBF;
+    note_buffering(stream->_fileno, std::exchange(mode, _IONBF));
     buffer = nullptr;
   } else if (buffer != nullptr && in_program_or_thread() && simulation().is_swapped(buffer, size)) {
     buffer = nullptr;

@@ -15,7 +15,9 @@
 
 #include "mpi_shim/libc/descriptors.hpp"
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/libc/stream_buffering.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -74,6 +76,7 @@ KernelState::~KernelState() {
 }
 
 void apply_descriptors(Rank rank, const KernelState& state) {
+  release_held_output();
   for (int descriptor = 0; descriptor < 3; ++descriptor) {
     int source = state.sources[descriptor];
     if (source == closed_by_rank) {
@@ -128,6 +131,7 @@ KernelState& own_kernel_state() {
 }
 
 void set_source(int descriptor, int source) {
+  const OwnWork uncharged;
   KernelState& state = own_kernel_state();
   release_source(std::exchange(state.sources.at(descriptor), source));
   apply_descriptors(simulation().rank(), state);
@@ -135,6 +139,7 @@ void set_source(int descriptor, int source) {
 
 int note_new_directory(int result) {
   if (result == 0 && in_program_or_thread()) {
+    const OwnWork uncharged;
     const std::unique_ptr<char, decltype(&std::free)> name(getcwd(nullptr, 0), std::free);
     host.applied_directory = name ? name.get() : "/proc/self/fd";
     own_kernel_state().directory = host.applied_directory;

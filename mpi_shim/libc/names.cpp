@@ -20,9 +20,6 @@ bool is_own_process_id(pid_t process) {
   return in_program_or_thread() && process == process_id_of(simulation().rank());
 }
 
-// A forked child stays on its rank's node.
-bool is_on_simulated_node() { return in_program() || parent_process != nullptr; }
-
 }  // namespace
 
 #pragma GCC visibility push(default)
@@ -51,7 +48,7 @@ int sched_setaffinity(pid_t process, std::size_t size, const cpu_set_t* cores) n
 }
 
 int gethostname(char* name, std::size_t size) noexcept {
-  if (!is_on_simulated_node()) {
+  if (!in_rank_or_offspring()) {
     return next<gethostname>("gethostname")(name, size);
   }
   const std::string host = host_name_of(simulation().machine(), simulation().rank());
@@ -70,7 +67,7 @@ int __gethostname_chk(char* name, std::size_t size, std::size_t room) noexcept {
 
 int uname(utsname* system) noexcept {
   const int result = next<uname>("uname")(system);
-  return result == 0 && is_on_simulated_node()
+  return result == 0 && in_rank_or_offspring()
              ? gethostname(system->nodename, sizeof(system->nodename))
              : result;
 }

@@ -2,6 +2,8 @@
 // they return. Those that glibc sends past the streams, or cannot do on ours, are done here too.
 #undef _FORTIFY_SOURCE
 
+#include <unistd.h>
+
 #include <array>
 #include <climits>
 #include <cstdarg>
@@ -11,10 +13,11 @@
 #include <string_view>
 
 #include "mpi_shim/libc/descriptors.hpp"
-#include "mpi_shim/libc/files.hpp"
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/open_streams.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/standard_streams.hpp"
+#include "mpi_shim/libc/stream_buffering.hpp"
 
 extern "C" int __vfprintf_chk(FILE* stream, int level, const char* format, va_list values);
 extern "C" int __vasprintf_chk(char** text, int level, const char* format, va_list values) noexcept;
@@ -90,16 +93,19 @@ std::size_t fwrite(const void* items, std::size_t size, std::size_t count, FILE*
   return after_print(stream, next<fwrite>("fwrite")(items, size, count, stream));
 }
 
-// Were a forked child to flush the files of other ranks, they would get their data twice.
 int fflush(FILE* stream) {
-  if (stream == nullptr && in_forked_child) {
-    return flush_own_files();
+  if (stream == nullptr && in_rank_or_offspring()) {
+    return flush_held_output(STDOUT_FILENO) | flush_held_output(STDERR_FILENO) | flush_own_files();
+  }
+  if (stream != nullptr && flush_held_output(stream->_fileno) != 0) {
+    return EOF;
   }
   return after_print(stream, next<fflush>("fflush")(stream));
 }
 
 int __vdprintf_chk(int descriptor, int level, const char* format, va_list values) {
   if (!captured_stream(descriptor)) {
+    release_held_output();
     return next<__vdprintf_chk>("__vdprintf_chk")(descriptor, level, format, values);
   }
   char* text = nullptr;

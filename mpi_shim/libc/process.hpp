@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <memory>
+#include <span>
 
 #include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/simulation.hpp"
@@ -77,10 +78,19 @@ inline bool in_program() {
 inline bool in_program_or_thread() {
   return in_program() || (parent_process != nullptr && !in_forked_child);
 }
+// Or else a child that it has forked.
+inline bool in_rank_or_offspring() { return in_program() || parent_process != nullptr; }
 
 inline Process* find_process(Rank rank) {
   const RankState* state = simulation().find_state(rank);
   return state != nullptr ? state->find<Process>() : nullptr;
+}
+
+// A rank cannot be parked while it runs on a signal's stack or a coroutine's.
+inline bool is_on_rank_stack() {
+  const std::span<std::byte> stack = simulation().fibers().memory().stack();
+  const auto* frame = static_cast<std::byte*>(__builtin_frame_address(0));
+  return frame > stack.data() && frame < stack.data() + stack.size();
 }
 
 // The caller's part, made if need be. Null if the caller does not belong to a rank.

@@ -15,6 +15,7 @@
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/faults.hpp"
 #include "libmupi/process/workers.hpp"
+#include "mpi_shim/libc/cycle_counter.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/startup/arguments.hpp"
@@ -95,7 +96,8 @@ void call_handler(sighandler_t handler, int signal, siginfo_t* info, void* conte
 }
 
 void dispatch_signal(int signal, siginfo_t* info, void* context) {
-  if (signal == SIGSEGV && allow_write_to_arguments(info->si_addr)) {
+  if (signal == SIGSEGV &&
+      (emulate_cycle_counter(*info, context) || allow_write_to_arguments(info->si_addr))) {
     return;
   }
   sighandler_t handler = worker_actions[signal]->sa_handler;
@@ -130,6 +132,9 @@ const sigset_t* without_reserved(int how, const sigset_t* wanted, sigset_t& stor
   storage = *wanted;
   for (int signal = freeze_signal(); is_reserved(signal); ++signal) {
     sigdelset(&storage, signal);
+  }
+  if (is_cycle_counter_trapped()) {
+    sigdelset(&storage, SIGSEGV);
   }
   return &storage;
 }

@@ -1,6 +1,10 @@
 // Every way to sleep passes virtual time, and no real time.
+#undef _FORTIFY_SOURCE
+
 #include <poll.h>
+#include <sys/epoll.h>
 #include <sys/select.h>
+#include <threads.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -11,6 +15,7 @@
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/threads.hpp"
 #include "mpi_shim/libc/virtual_time.hpp"
+#include "mpi_shim/startup/spin_sampler.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -19,6 +24,10 @@ namespace {
 bool is_valid_span(const timespec* span) {
   return span != nullptr && span->tv_sec >= 0 && span->tv_nsec >= 0 &&
          span->tv_nsec < 1'000'000'000;
+}
+
+bool watches_any(int count, const fd_set* readers, const fd_set* writers, const fd_set* failures) {
+  return count != 0 && (readers != nullptr || writers != nullptr || failures != nullptr);
 }
 
 // A rank's thread sleeps on after it has been frozen.
@@ -83,9 +92,9 @@ unsigned sleep(unsigned seconds) {
 }
 
 int select(int count, fd_set* readers, fd_set* writers, fd_set* failures, timeval* limit) {
-  const bool watches =
-      count != 0 && (readers != nullptr || writers != nullptr || failures != nullptr);
-  if (!in_program() || watches || limit == nullptr || limit->tv_sec < 0 || limit->tv_usec < 0) {
+  if (!in_program() || watches_any(count, readers, writers, failures) || limit == nullptr ||
+      limit->tv_sec < 0 || limit->tv_usec < 0) {
+    const UnsampledWait unsampled;
     return next<select>("select")(count, readers, writers, failures, limit);
   }
   sleep_for("select", seconds_between({}, {limit->tv_sec, limit->tv_usec * 1000}));
@@ -95,10 +104,44 @@ int select(int count, fd_set* readers, fd_set* writers, fd_set* failures, timeva
 
 int poll(pollfd* watched, nfds_t count, int milliseconds) {
   if (!in_program() || count != 0 || milliseconds < 0) {
+    const UnsampledWait unsampled;
     return next<poll>("poll")(watched, count, milliseconds);
   }
   sleep_for("poll", milliseconds / 1e3);
   return 0;
+}
+
+int pselect(int count, fd_set* readers, fd_set* writers, fd_set* failures, const timespec* limit,
+            const sigset_t* mask) {
+  if (!in_program() || watches_any(count, readers, writers, failures) || !is_valid_span(limit)) {
+    UnsampledWait unsampled;
+    return next<pselect>("pselect")(count, readers, writers, failures, limit,
+                                    unsampled.mask_for(mask));
+  }
+  sleep_for("pselect", seconds_between({}, *limit));
+  return 0;
+}
+
+int ppoll(pollfd* watched, nfds_t count, const timespec* limit, const sigset_t* mask) {
+  if (!in_program() || count != 0 || !is_valid_span(limit)) {
+    UnsampledWait unsampled;
+    return next<ppoll>("ppoll")(watched, count, limit, unsampled.mask_for(mask));
+  }
+  sleep_for("ppoll", seconds_between({}, *limit));
+  return 0;
+}
+
+int epoll_wait(int descriptor, epoll_event* events, int count, int milliseconds) {
+  const UnsampledWait unsampled;
+  return next<epoll_wait>("epoll_wait")(descriptor, events, count, milliseconds);
+}
+
+int thrd_sleep(const timespec* wanted, timespec* left) {
+  const int error = clock_nanosleep(CLOCK_REALTIME, 0, wanted, left);
+  if (error == 0) {
+    return 0;
+  }
+  return error == EINTR ? -1 : -2;
 }
 
 }  // extern "C"

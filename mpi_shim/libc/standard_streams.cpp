@@ -13,6 +13,7 @@
 #include "mpi_shim/libc/kernel_state.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/libc/stream_buffering.hpp"
 #include "mpi_shim/startup/private_data.hpp"
 
 namespace mupi::shim {
@@ -39,6 +40,9 @@ ssize_t read_stream(void* /*cookie*/, char* bytes, std::size_t size) {
 
 ssize_t write_stream(void* cookie, const char* bytes, std::size_t size) {
   std::string_view rest(bytes, size);
+  if (hold_output(descriptor_in(cookie), rest)) {
+    return std::ssize(rest);
+  }
   for (ssize_t written = 1; !rest.empty() && written > 0;) {
     written = write_or_capture(descriptor_in(cookie), rest);
     rest.remove_prefix(std::max<ssize_t>(written, 0));
@@ -51,6 +55,7 @@ int seek_stream(void* cookie, off64_t* offset, int origin) {
     errno = ESPIPE;
     return -1;
   }
+  release_held_output();
   *offset = lseek(descriptor_in(cookie), *offset, origin);
   return *offset < 0 ? -1 : 0;
 }
@@ -58,8 +63,9 @@ int seek_stream(void* cookie, off64_t* offset, int origin) {
 int close_stream(void* cookie) { return close(descriptor_in(cookie)); }
 
 FILE* open_stream(int descriptor, const char* mode) {
-  FILE* stream = fopencookie(reinterpret_cast<void*>(std::intptr_t{descriptor}), mode,
-                             {read_stream, write_stream, seek_stream, close_stream});
+  FILE* stream =
+      next<fopencookie>("fopencookie")(reinterpret_cast<void*>(std::intptr_t{descriptor}), mode,
+                                       {read_stream, write_stream, seek_stream, close_stream});
   if (stream != nullptr) {
     stream->_fileno = descriptor;
   }

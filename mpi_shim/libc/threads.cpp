@@ -14,9 +14,12 @@
 
 #include "engine/host_clock.hpp"
 #include "libmupi/process/workers.hpp"
+#include "mpi_shim/libc/cycle_counter.hpp"
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/signals.hpp"
+#include "mpi_shim/libc/stream_buffering.hpp"
 #include "mpi_shim/startup/arguments.hpp"
 #include "mpi_shim/startup/program.hpp"
 
@@ -161,6 +164,11 @@ class ThreadSwitch final : public engine::Swappable {
     return *(group = group != nullptr ? group : std::make_unique<ThreadGroup>().release());
   }
 
+  [[nodiscard]] bool has_threads(engine::ProcessId index) const {
+    const auto found = groups_.find(index);
+    return found != groups_.end() && found->second->threads != nullptr;
+  }
+
   void store(engine::ProcessId index) override {
     if (const auto found = groups_.find(index); found != groups_.end()) {
       freeze(*found->second);
@@ -186,7 +194,9 @@ ThreadGroup& own_thread_group() {
   if (this_thread != nullptr) {
     return *this_thread->group;
   }
+  const OwnWork uncharged;
   if (ThreadSwitch::instance == nullptr) {
+    stop_holding_output();
     make_arguments_private();
     simulation().fibers().memory().attach(std::make_unique<ThreadSwitch>());
   }
@@ -204,6 +214,11 @@ void* run_thread(void* argument) {
 
 }  // namespace
 
+bool has_threads() {
+  return ThreadSwitch::instance != nullptr &&
+         ThreadSwitch::instance->has_threads(simulation().fibers().resident());
+}
+
 void end_own_threads() {
   if (ThreadSwitch::instance != nullptr) {
     ThreadSwitch::instance->discard(simulation().fibers().resident());
@@ -219,6 +234,7 @@ extern "C" [[gnu::visibility("default")]] int pthread_create(pthread_t* handle,
                                                              void* (*start)(void*),
                                                              void* argument) noexcept {
   const auto create = next<pthread_create>("pthread_create");
+  const HostCycleCounter untrapped;
   if (!in_program_or_thread()) {
     return create(handle, settings, start, argument);
   }

@@ -6,7 +6,9 @@
 #include "libmupi/error.hpp"
 #include "libmupi/p2p/waiting.hpp"
 #include "libmupi/process/fault.hpp"
+#include "libmupi/process/identity.hpp"
 #include "libmupi/process/sleep_order.hpp"
+#include "libmupi/process/workers.hpp"
 #include "mpi_shim/libc/process.hpp"
 
 namespace mupi::shim {
@@ -29,18 +31,28 @@ struct SleptTime {
   Duration total;
 };
 
+// The kernel names the CPU clock of a process or thread by the complement of its id, above three
+// bits for the kind. One kind is for devices.
+bool is_own_cpu_clock(clockid_t clock) {
+  constexpr clockid_t device_kind = 3;
+  const pid_t owner = ~(clock >> 3);
+  return clock < 0 && (clock & 7) != device_kind &&
+         (owner == 0 || owner == host_process_id() || owner == process_id_of(simulation().rank()));
+}
+
 std::optional<std::int64_t> nanoseconds_on(clockid_t clock, Duration elapsed, Duration slept) {
-  switch (clock) {
+  switch (is_own_cpu_clock(clock) ? CLOCK_PROCESS_CPUTIME_ID : clock) {
     case CLOCK_REALTIME:
     case CLOCK_REALTIME_COARSE:
+    case CLOCK_REALTIME_ALARM:
     case CLOCK_TAI:
-      return (elapsed.in_picoseconds() / 1000) + (simulation().config().compute == ComputeMode::none
-                                                      ? fixed_start_date
-                                                      : host_start_date);
+      return (elapsed.in_picoseconds() / 1000) +
+             (simulation().config().measures_compute() ? host_start_date : fixed_start_date);
     case CLOCK_MONOTONIC:
     case CLOCK_MONOTONIC_RAW:
     case CLOCK_MONOTONIC_COARSE:
     case CLOCK_BOOTTIME:
+    case CLOCK_BOOTTIME_ALARM:
       return elapsed.in_picoseconds() / 1000;
     case CLOCK_PROCESS_CPUTIME_ID:
     case CLOCK_THREAD_CPUTIME_ID:
@@ -63,9 +75,17 @@ void charge_or_end_run(double seconds) {
   end_run(fmt::format("{}: {}: {}", running_rank_text(), simulation().locals().call, refusal));
 }
 
+void charge_computing(double seconds) {
+  Simulation& world = simulation();
+  const Time start = world.now();
+  charge_or_end_run(seconds);
+  charge_or_end_run(
+      world.machine().noise.compute_delay(world.rank(), start, world.now() - start).in_seconds());
+}
+
 void prepare_sleep(const LoadedObjects::List& objects) {
   reads_cpu_clock =
-      any_mentions(objects, {"clock", "clock_gettime", "times", "getrusage", "dlopen"});
+      any_mentions(objects, {"clock", "clock_gettime", "times", "getrusage", "syscall", "dlopen"});
   // The mangled names are the opening and the destruction of a file stream, and filesystem::status.
   simulation().service<SleepOrder>().is_needed =
       any_mentions(objects, {"open",

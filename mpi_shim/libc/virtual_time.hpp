@@ -10,6 +10,8 @@ namespace mupi::shim {
 
 // Inside a CallScope: moves the clock on. A value that is no time ends the run.
 void charge_or_end_run(double seconds);
+// The same for time spent computing, to which the machine adds its noise.
+void charge_computing(double seconds);
 
 // Before the run: sees which of the costs of sleeping the program could notice being spared.
 void prepare_sleep(const LoadedObjects::List& objects);

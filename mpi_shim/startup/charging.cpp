@@ -1,5 +1,6 @@
 // The simulator's side of mupi.h.
 #include "include/mupi.h"
+#include "libmupi/rma/shared_waits.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/virtual_time.hpp"
 
@@ -10,12 +11,10 @@ extern "C" int mupi_control(int request, double value) {
   const mupi::CallScope scope("mupi_charge");
   if (request == MUPI_CHARGE) {
     mupi::Simulation& simulation = mupi::simulation();
-    const mupi::Time start = simulation.now();
-    mupi::shim::charge_or_end_run(value);
-    mupi::shim::charge_or_end_run(
-        simulation.machine()
-            .noise.compute_delay(simulation.rank(), start, simulation.now() - start)
-            .in_seconds());
+    mupi::shim::charge_computing(value);
+    if (mupi::rma::shares_memory(simulation) && mupi::shim::is_on_rank_stack()) {
+      simulation.service<mupi::rma::SharedWaits>().keep_pace();
+    }
   } else if (request == MUPI_PAUSE_MEASURING || request == MUPI_RESUME_MEASURING) {
     mupi::simulation().service<mupi::ComputeClock>().set_paused(request == MUPI_PAUSE_MEASURING);
   }

@@ -8,6 +8,7 @@
 #include "libmupi/diagnose/interruptions.hpp"
 #include "libmupi/process/faults.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/startup/spin_sampler.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -18,17 +19,10 @@ constexpr int ticks_a_turn = 50;
 std::uint64_t switches_at_last_tick = 0;
 int ticks_in_turn = 0;
 
-// If its clock stands still, a spinning rank keeps the safe time from ever reaching a fault. The
-// watchdog ends such a run, once it sees that no rank is switched to any more.
-bool is_left_to_watchdog() {
-  return simulation().config().compute == ComputeMode::none &&
-         simulation().service<Faults>().first().has_value();
-}
-
 // The rank is parked inside this handler. Only in the program's own code can it hold no lock that
 // other ranks need.
-void on_tick(int /*signal*/, siginfo_t* /*info*/, void* context) {
-  if (!on_rank_thread()) {
+void on_tick(int /*signal*/, siginfo_t* info, void* context) {
+  if (take_spin_sample(*info, context) || !on_rank_thread()) {
     return;
   }
   const int error = errno;
@@ -47,6 +41,11 @@ void on_tick(int /*signal*/, siginfo_t* /*info*/, void* context) {
 }
 
 }  // namespace
+
+bool is_left_to_watchdog() {
+  return simulation().config().compute == ComputeMode::none &&
+         simulation().service<Faults>().first().has_value();
+}
 
 void start_preempting() {
   struct sigaction action{};

@@ -6,6 +6,7 @@
 #include "libmupi/simulation.hpp"
 #include "mpi_shim/libc/environment.hpp"
 #include "mpi_shim/libc/hidden_variables.hpp"
+#include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/signals.hpp"
 #include "mpi_shim/libc/standard_streams.hpp"
 #include "mpi_shim/libc/virtual_time.hpp"
@@ -16,6 +17,7 @@ namespace mupi::shim {
 
 void make_private(void* address, std::size_t bytes) {
   if (!simulation().is_swapped(address, bytes)) {
+    const OwnWork uncharged;
     simulation().fibers().memory().add_region({static_cast<std::byte*>(address), bytes}, bytes);
   }
 }

@@ -12,7 +12,7 @@
 #include "mpi_shim/libc/children.hpp"
 #include "mpi_shim/libc/dynamic_loading.hpp"
 #include "mpi_shim/libc/exit_handlers.hpp"
-#include "mpi_shim/libc/files.hpp"
+#include "mpi_shim/libc/open_streams.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/threads.hpp"
 #include "mpi_shim/startup/program.hpp"

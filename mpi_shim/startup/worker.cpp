@@ -18,6 +18,8 @@
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/outcome.hpp"
 #include "libmupi/process/workers.hpp"
+#include "mpi_shim/libc/cycle_counter.hpp"
+#include "mpi_shim/libc/open_streams.hpp"
 #include "mpi_shim/libc/standard_streams.hpp"
 #include "mpi_shim/startup/cluster.hpp"
 #include "mpi_shim/startup/debugging.hpp"
@@ -25,6 +27,7 @@
 #include "mpi_shim/startup/private_data.hpp"
 #include "mpi_shim/startup/program.hpp"
 #include "mpi_shim/startup/rank_thread.hpp"
+#include "mpi_shim/startup/spin_sampler.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -78,6 +81,7 @@ bool may_cancel() {
 int simulate() {
   const Config config = configure();
   prepare_process();
+  prepare_cycle_counter(config);
   prepare_progress_line(config);
   std::unique_ptr<engine::Transport> transport =
       config.launched ? join_launched_workers(config) : become_worker(config.partition().workers());
@@ -93,9 +97,13 @@ int simulate() {
   capture_standard_streams();
   make_program_private();
   start_preempting();
+  start_trapping_cycle_counter();
   thread_runs_ranks = true;
   simulation.run();
   thread_runs_ranks = false;
+  stop_trapping_cycle_counter();
+  stop_sampling_for_spins();
+  flush_abandoned_files();
   release_standard_streams();
 
   const int exit_code = conclude_run(simulation);
