@@ -1,5 +1,4 @@
-// All that a run is told: mupirun fills it in, and each worker reads it. A new field also
-// needs its line in config_environment.cpp.
+// All that a run is told: mupirun fills it in, and each worker reads it.
 #pragma once
 
 #include <cstddef>

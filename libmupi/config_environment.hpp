@@ -3,7 +3,6 @@
 
 #include <optional>
 #include <string>
-#include <string_view>
 
 #include "libmupi/config.hpp"
 
@@ -13,13 +12,10 @@ inline constexpr const char* config_variable = "MUPI_CONFIG";
 // The id of the process that mupirun turned into the program, as opposed to its children.
 inline constexpr const char* launched_process_variable = "MUPI_LAUNCHED_PROCESS";
 
-// The text holds no null character. Strings keep every other byte, and numbers every bit.
+// What to set the variable to. A configuration too long for one stays in an inherited descriptor.
 std::string encode_config(const Config& config);
 // Throws std::runtime_error if the text is damaged, or comes from another version's mupirun.
-Config decode_config(std::string_view text);
-
-// What to set the variable to. A configuration too long for one stays in an inherited descriptor.
-std::string config_variable_value(const Config& config);
+Config decode_config(const std::string& text);
 
 // Nothing if the variable is not set: the program was started without mupirun. Throws as
 // decode_config() does.

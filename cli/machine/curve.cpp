@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <ranges>
 
-#include "cli/support/failure.hpp"
+#include "cli/support/units.hpp"
 #include "libmupi/observe/readable.hpp"
 
 namespace mupi::cli {
@@ -22,6 +22,28 @@ double final_picoseconds_per_byte(std::span<const Timing> timings) {
 }
 
 }  // namespace
+
+std::vector<Timing> read_curve(const Entry& curve) {
+  const std::vector<Entry>& points = curve.elements();
+  if (points.size() < 2 || points.size() > most_curve_points) {
+    curve.refuse_here(fmt::format("a curve has from 2 to {} points, and this one has {}",
+                                  most_curve_points, points.size()));
+  }
+  std::vector<Timing> timings;
+  for (const Entry& point : points) {
+    if (point.shape != Entry::Shape::array || point.parts.size() != 2) {
+      point.refuse_here(R"(a point of a curve is a size and a time, as in ["1KiB", "1.5us"])");
+    }
+    const Timing timing{.bytes = point.parts[0].parsed(parse_size),
+                        .time = point.parts[1].parsed(parse_latency)};
+    if (!timings.empty() && timing.bytes <= timings.back().bytes) {
+      point.refuse_here(fmt::format("the sizes of a curve must rise, but {} B follows {} B",
+                                    timing.bytes, timings.back().bytes));
+    }
+    timings.push_back(timing);
+  }
+  return timings;
+}
 
 void apply_curve(std::span<const Timing> timings, Level& level) {
   const Duration least = std::ranges::min(timings, {}, &Timing::time).time;

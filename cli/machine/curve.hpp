@@ -3,7 +3,9 @@
 
 #include <cstddef>
 #include <span>
+#include <vector>
 
+#include "cli/machine/entry.hpp"
 #include "libmupi/machine/level.hpp"
 
 namespace mupi::cli {
@@ -15,6 +17,8 @@ struct Timing {
   std::size_t bytes = 0;
   Duration time;
 };
+
+std::vector<Timing> read_curve(const Entry& curve);
 
 // Sets the latency and the curve, so that Level::one_way_time() passes through the timings with the
 // level's overheads, and the rate beyond them. There are at least two, of rising size. Refuses

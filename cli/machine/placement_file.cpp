@@ -13,8 +13,6 @@
 #include <filesystem>
 #include <optional>
 
-#include "cli/machine/machine_file.hpp"
-#include "cli/machine/topology_fit.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/text_file.hpp"
 #include "cli/support/units.hpp"
@@ -164,27 +162,32 @@ std::vector<int> parse_placement_file(const std::string& text, const std::string
   return nodes;
 }
 
-void parse_placement(const std::string& text, const std::string& folder, Machine& machine) {
-  const Words sides = absl::StrSplit(text, absl::MaxSplits(':', 1));
-  const bool has_prefix = sides.size() == 2 && absl::EqualsIgnoreCase(sides.front(), "file");
-  const std::filesystem::path path =
-      std::filesystem::path(folder) / (has_prefix ? sides.back() : text);
-  const Words rules{"block", "round-robin", "random"};
-  const std::string word = absl::StrReplaceAll(absl::AsciiStrToLower(sides.front()), {{"_", "-"}});
-  const auto rule = std::ranges::find(rules, word);
-  std::error_code ignored;
-  machine.placed_nodes.clear();
-  if (rule != rules.end() && (sides.size() == 1 || word == "random")) {
-    machine.placement = static_cast<Placement>(rule - rules.begin());
-    machine.placement_seed = sides.size() == 2 ? parse_seed(sides.back()) : 0;
-  } else if (has_prefix || text.find_first_of("/.") != std::string::npos ||
-             std::filesystem::is_regular_file(path, ignored)) {
-    machine.placement = Placement::file;
-    machine.placed_nodes =
-        parse_placement_file(read_text_file(path, most_placement_file_bytes), path);
-  } else {
-    refuse("{} is not block, round-robin, random, random:SEED or a file", in_quotes(text));
-  }
+void read_value(const Entry& entry, unit::Placement, Machine& machine) {
+  entry.parsed([&](const std::string& text) {
+    const Words sides = absl::StrSplit(text, absl::MaxSplits(':', 1));
+    const bool has_prefix = sides.size() == 2 && absl::EqualsIgnoreCase(sides.front(), "file");
+    const std::filesystem::path path =
+        std::filesystem::path(entry.file).parent_path() / (has_prefix ? sides.back() : text);
+    const Words rules(placement_names.begin(), placement_names.end() - 1);
+    const std::string word =
+        absl::StrReplaceAll(absl::AsciiStrToLower(sides.front()), {{"_", "-"}});
+    const auto rule = std::ranges::find(rules, word);
+    std::error_code ignored;
+    machine.placed_nodes.clear();
+    if (rule != rules.end() && (sides.size() == 1 || word == "random")) {
+      machine.placement = static_cast<Placement>(rule - rules.begin());
+      machine.placement_seed =
+          sides.size() == 2 ? parse_count(sides.back(), unit::seed.least, unit::seed.most) : 0;
+    } else if (has_prefix || text.find_first_of("/.") != std::string::npos ||
+               std::filesystem::is_regular_file(path, ignored)) {
+      machine.placement = Placement::file;
+      machine.placement_file = path;
+      machine.placed_nodes =
+          parse_placement_file(read_text_file(path, most_placement_file_bytes), path);
+    } else {
+      refuse("{} is not block, round-robin, random, random:SEED or a file", in_quotes(text));
+    }
+  });
 }
 
 void fit_placement(Machine& machine) {

@@ -5,13 +5,14 @@
 #include <string>
 #include <vector>
 
+#include "cli/machine/entry.hpp"
 #include "libmupi/machine/machine.hpp"
 
 namespace mupi::cli {
 
 // "block", "round-robin", "random", "random:SEED", "file:PATH", or a path alone. A relative path
-// starts from the folder, if one is given.
-void parse_placement(const std::string& text, const std::string& folder, Machine& machine);
+// in a machine file starts from that file's folder.
+void read_value(const Entry& entry, unit::Placement, Machine& machine);
 
 // The node of each rank, from rank 0 on.
 std::vector<int> parse_placement_file(const std::string& text, const std::string& file_name);

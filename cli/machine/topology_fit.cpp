@@ -109,11 +109,7 @@ double complete_dragonfly(Interconnect& dragonfly) {
     refuse(
         "a dragonfly's shape is nodes a router x routers a group x groups, with columns x rows "
         "for the routers if you like; {} would fit",
-        Interconnect{.kind = dragonfly.kind,
-                     .shape = dragonfly_shape(dragonfly.nodes()),
-                     .uplinks = {},
-                     .global = {}}
-            .name());
+        Interconnect{.kind = dragonfly.kind, .shape = dragonfly_shape(dragonfly.nodes())}.name());
   }
   const std::int64_t routers = std::int64_t{shape[1]} * shape[2];
   const int groups = shape[3];

@@ -2,13 +2,9 @@
 // message that says what would fit.
 #pragma once
 
-#include <cstdint>
-
 #include "libmupi/machine/machine.hpp"
 
 namespace mupi::cli {
-
-inline constexpr std::int64_t most_topology_nodes = std::int64_t{1} << 28;
 
 // With all that follows from its shape, which must be given.
 Interconnect completed(Interconnect interconnect);

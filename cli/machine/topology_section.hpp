@@ -2,16 +2,12 @@
 // docs/networks.md describes both.
 #pragma once
 
-#include <string>
-
-#include "cli/machine/settings.hpp"
+#include "cli/machine/entry.hpp"
 #include "libmupi/machine/interconnect.hpp"
 
 namespace mupi::cli {
 
 // What is not given stays as it was, unless the kind changes.
-void read_topology(const Setting& table, Interconnect& interconnect);
-// "KIND[:SHAPE][,KEY=VALUE...]"
-void parse_topology(const std::string& text, Interconnect& interconnect);
+void read_value(const Entry& entry, unit::Topology, Interconnect& interconnect);
 
 }  // namespace mupi::cli

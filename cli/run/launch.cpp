@@ -97,7 +97,7 @@ void launch_run(Launch launch, const Words& arguments) {
   const std::string path = find_program(launch.command.front());
   check_program(path);
   launch.config.command = command_for_report(launch.command);
-  set_variable(config_variable, config_variable_value(launch.config));
+  set_variable(config_variable, encode_config(launch.config));
   set_variable(launched_process_variable, std::to_string(getpid()));
   preload_shim();
   if (const std::optional<Rank> rank = launch.config.observation.debugged_rank) {

@@ -2,49 +2,58 @@
 
 #include "cli/machine/machine_file.hpp"
 #include "cli/machine/placement_file.hpp"
+#include "cli/machine/section.hpp"
 #include "cli/machine/topology_fit.hpp"
 #include "cli/machine/topology_section.hpp"
+#include "cli/machine/value_text.hpp"
 #include "cli/support/failure.hpp"
-#include "cli/support/units.hpp"
 #include "libmupi/observe/readable.hpp"
 
 namespace mupi::cli {
+namespace {
 
-void declare_machine_options(Options& options, Machine& machine) {
+// In the sections too, so an option of a level comes once for each level.
+void for_each_option(auto&& section, const auto& visitor) {
+  for_each_setting(section, [&]<class Unit>(const Key& key, Unit unit, auto& value) {
+    if constexpr (unit::Is<Unit, unit::Section, unit::NetworkLevel>) {
+      for_each_option(value, visitor);
+    } else if (!key.option.empty()) {
+      visitor(key, unit, value);
+    }
+  });
+}
+
+void apply_option(const Key& option, const std::string& text, Machine& machine) {
+  for_each_option(machine, [&](const Key& key, auto unit, auto& value) {
+    if (key.option == option.option) {
+      read_value(Entry{.text = text}, unit, value);
+    }
+  });
+  if (option.option.starts_with("--bandwidth ")) {  // It replaces a curve.
+    machine.within_node.curve = machine.between_nodes.curve = {};
+  }
+}
+
+}  // namespace
+
+Words declare_machine_options(Options& options, Machine& machine) {
   options.group("The simulated machine");
   options.value(
       "--machine", "FILE|PRESET", "A machine file, or a name from `mupi machines`",
-      [&](const std::string& text) { machine = read_machine_file(locate_machine(text)).machine; });
-  options.value("--latency", "TIME", "Of every message (default 1us)",
-                [&](const std::string& text) {
-                  machine.within_node.latency = machine.between_nodes.latency = parse_latency(text);
-                });
-  options.value("--bandwidth", "RATE", "Of every message, in place of any curve (default 10GB/s)",
-                [&](const std::string& text) {
-                  for (Level* level : {&machine.within_node, &machine.between_nodes}) {
-                    level->picoseconds_per_byte = 1e12 / parse_bandwidth(text);
-                    level->curve.clear();
-                  }
-                });
-  options.value("--eager-limit", "SIZE", "A larger send waits for its receive (default 64KiB)",
-                [&](const std::string& text) {
-                  machine.within_node.eager_limit = machine.between_nodes.eager_limit =
-                      parse_size(text);
-                });
-  options.value(
-      "--ranks-per-node,-N,-npernode", "K", "The size of a node (default 1)",
-      [&](const std::string& text) { machine.ranks_per_node = parse_ranks_per_node(text); });
-  options.value("--placement", "RULE|FILE",
-                "block (default), round-robin, random[:SEED], or a file of each rank's node",
-                [&](const std::string& text) { parse_placement(text, "", machine); });
-  options.value("--topology", "KIND[:SHAPE]",
-                "Shared links: crossbar, torus:8x8x8, fat-tree:16x32,taper=2, "
-                "dragonfly:4x8x33,routing=adaptive, or none (default)",
-                [&](const std::string& text) { parse_topology(text, machine.interconnect); });
-  options.value("--cpu-speed", "FACTOR", "Relative to this computer's (default 1)",
-                [&](const std::string& text) { machine.cpu_speed = parse_cpu_speed(text); });
-  options.value("--noise-seed", "N", "Another seed for the machine file's noise",
-                [&](const std::string& text) { machine.noise.seed = parse_seed(text); });
+      [&](const std::string& text) { machine = read_machine_file(locate_machine(text)); });
+  Words names{"machine"};
+  for_each_option(Machine(), [&](const Key& key, auto unit, const auto& value) {
+    const Words usage = absl::StrSplit(std::string(key.option), ' ');
+    const std::string name = usage.front().substr(0, usage.front().find(',')).substr(2);
+    if (std::ranges::count(names, name) == 0) {
+      names.push_back(name);
+      const std::string initial = value_text(unit, value);
+      options.value(usage.front(), usage.back(),
+                    fmt::format("{} (default {})", key.help, initial.empty() ? "none" : initial),
+                    [&machine, key](const std::string& text) { apply_option(key, text, machine); });
+    }
+  });
+  return names;
 }
 
 void settle_machine(Machine& machine, Rank ranks) {

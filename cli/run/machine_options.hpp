@@ -7,7 +7,8 @@
 namespace mupi::cli {
 
 // Wherever they stand on the command line, the other options override --machine.
-void declare_machine_options(Options& options, Machine& machine);
+// Returns their names without dashes, as in "cpu-speed".
+Words declare_machine_options(Options& options, Machine& machine);
 
 // After the options are read: fits the machine to the job, and refuses one that contradicts itself.
 void settle_machine(Machine& machine, Rank ranks);

@@ -4,7 +4,7 @@
 
 #include "cli/calibrate/measurement.hpp"
 #include "cli/calibrate/timing_table.hpp"
-#include "cli/machine/machine_file.hpp"
+#include "cli/machine/section.hpp"
 #include "cli/run/host_cores.hpp"
 #include "cli/subcommands/subcommands.hpp"
 #include "cli/support/failure.hpp"
@@ -36,9 +36,11 @@ std::optional<CalibrationRequest> read_calibration_request(const Words& argument
                   writable_path(path);
                   request.output = path;
                 });
-  options.value(
-      "--ranks-per-node", "K", "The size of a node (default: the cores here, if it matters)",
-      [&](const std::string& text) { request.ranks_per_node = parse_ranks_per_node(text); });
+  options.value("--ranks-per-node", "K",
+                "The size of a node (default: the cores here, if it matters)",
+                [&](const std::string& text) {
+                  read_value({.text = text}, unit::Count(), request.ranks_per_node);
+                });
   options.value("--eager-limit", "SIZE", "In place of the one that is found",
                 [&](const std::string& text) { request.eager_limit = parse_size(text); });
   options.group("From the ping test");

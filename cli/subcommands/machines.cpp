@@ -1,5 +1,6 @@
-// mupi machines: lists the presets, or shows what one machine's messages cost.
+// mupi machines: lists the presets, or shows one machine's settings and what its messages cost.
 #include "cli/machine/machine_file.hpp"
+#include "cli/machine/value_text.hpp"
 #include "cli/subcommands/subcommands.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/options.hpp"
@@ -8,58 +9,42 @@
 namespace mupi::cli {
 namespace {
 
-std::string shown_time(Duration time) { return readable_seconds(time.in_seconds(), 5); }
-
 void list_presets() {
   fmt::print("{:<20}{:>12}  {}\n", "preset", "ranks a node", "description");
   for (const std::string& name : preset_names()) {
-    const MachineFile file = read_machine_file(preset_path(name));
-    fmt::print("{:<20}{:>12}  {}\n", name, file.machine.ranks_per_node, file.description);
+    const Machine machine = read_machine_file(preset_path(name));
+    fmt::print("{:<20}{:>12}  {}\n", name, machine.ranks_per_node, machine.description);
   }
 }
 
-void show_levels(const Machine& machine) {
-  const auto row = [&](const std::string& label, const auto& cell) {
-    fmt::print("{:<26}{:>16}{:>16}\n", label, cell(machine.within_node),
-               cell(machine.between_nodes));
-  };
-  fmt::print("\n{:<26}{:>16}{:>16}\n", "", "within a node", "between nodes");
-  row("latency", [](const Level& level) { return shown_time(level.latency); });
-  row("send overhead", [](const Level& level) { return shown_time(level.send_overhead); });
-  row("send tail", [](const Level& level) { return shown_time(level.send_tail); });
-  row("receive overhead", [](const Level& level) { return shown_time(level.receive_overhead); });
-  row("eager limit", [](const Level& level) { return with_commas(level.eager_limit) + " B"; });
-  row("points of the curve", [](const Level& level) { return level.curve.size(); });
-  for (std::size_t bytes = 8; bytes <= std::size_t{16} << 20; bytes *= 8) {
-    row("one-way time of " + readable_bytes(bytes),
-        [&](const Level& level) { return shown_time(level.one_way_time(bytes)); });
-  }
+// The name and the description are in the title.
+void show_settings(const auto& section) {
+  for_each_setting(section, [&]<class Unit>(const Key& key, Unit unit, const auto& value) {
+    if constexpr (std::derived_from<Unit, unit::Section>) {
+      fmt::print("\n[{}{}]\n", unit::Is<Unit, unit::NetworkLevel> ? "network." : "", key.name);
+      show_settings(value);
+    } else if (!key.help.empty()) {
+      const std::string text = value_text(unit, value);
+      fmt::print("{:<18}{:>14}  {}\n", key.name, text.empty() ? "-" : text, key.help);
+    }
+  });
 }
 
 void show_machine(const std::string& path) {
-  const auto [machine, description] = read_machine_file(path);
-  fmt::print("{}{}{}\nfile: {}\n", printable(machine.name), description.empty() ? "" : ": ",
-             description, printable(path));
-  fmt::print("{} a node, {} placement; CPU speed {}\n", counted(machine.ranks_per_node, "rank"),
-             placement_name(machine.placement), machine.cpu_speed);
+  const Machine machine = read_machine_file(path);
+  fmt::print("{}{}{}\nfile: {}\n\n", printable(machine.name),
+             machine.description.empty() ? "" : ": ", machine.description, printable(path));
+  show_settings(machine);
+  fmt::print("\n{:<26}{:>16}{:>16}\n", "", "within a node", "between nodes");
+  for (std::size_t bytes = 8; bytes <= std::size_t{16} << 20; bytes *= 8) {
+    fmt::print("one-way time of {:<10}{:>16}{:>16}\n", readable_bytes(bytes),
+               value_text(unit::Cost(), machine.within_node.one_way_time(bytes)),
+               value_text(unit::Cost(), machine.between_nodes.one_way_time(bytes)));
+  }
   if (const Interconnect& network = machine.interconnect; machine.has_topology()) {
-    fmt::print("topology: {}, {}; the times below are without hops between routers\n",
-               network.name(),
+    fmt::print("These are without hops between the routers of {}, {}.\n", network.name(),
                network.shape.empty() ? "sized to the job" : counted(network.nodes(), "node"));
   }
-  if (machine.barrier_time != Duration()) {
-    fmt::print("barrier time: {}\n", shown_time(machine.barrier_time));
-  }
-  if (const Noise& noise = machine.noise;
-      noise.mean_message_delay != Duration() || noise.mean_compute_stretch != 0) {
-    fmt::print("noise: {} a message and {:g}% of computing on average, seed {}\n",
-               shown_time(noise.mean_message_delay), 100 * noise.mean_compute_stretch, noise.seed);
-  }
-  const FileSystem& files = machine.file_system;
-  constexpr std::size_t mebibyte = std::size_t{1} << 20;
-  fmt::print("files: {} to open, {} to read 1 MiB, {} to write it\n", shown_time(files.open_time),
-             shown_time(files.read_time(mebibyte)), shown_time(files.write_time(mebibyte)));
-  show_levels(machine);
 }
 
 }  // namespace

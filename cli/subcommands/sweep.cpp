@@ -1,8 +1,8 @@
 // mupi sweep: runs a program over a grid of sizes and machines, and charts how it scales.
 #include <algorithm>
-#include <array>
 #include <limits>
 
+#include "cli/run/machine_options.hpp"
 #include "cli/run/program.hpp"
 #include "cli/run/run_options.hpp"
 #include "cli/subcommands/subcommands.hpp"
@@ -27,8 +27,14 @@ void declare_swept_options(Options& options, SweepPlan& plan) {
     std::ranges::sort(plan.ranks);
     plan.ranks.erase(std::ranges::unique(plan.ranks).begin(), plan.ranks.end());
   });
-  for (const char* name : {"machine", "latency", "bandwidth", "ranks-per-node", "eager-limit",
-                           "topology", "placement", "cpu-speed", "noise-seed", "collectives"}) {
+  // Scripts may count the CSV's columns, so these keep their order, and later options follow.
+  Words names{"machine",  "latency",   "bandwidth", "ranks-per-node", "eager-limit",
+              "topology", "placement", "cpu-speed", "noise-seed",     "collectives"};
+  Options of_mupirun("", "", {});
+  Machine machine;
+  std::ranges::copy_if(declare_machine_options(of_mupirun, machine), std::back_inserter(names),
+                       [&](const auto& name) { return std::ranges::count(names, name) == 0; });
+  for (const std::string& name : names) {
     options.value(fmt::format("--{}", name), "VALUE,...", "", [&plan, name](const auto& list) {
       if (!plan.options.empty() && plan.options.back().name == name) {
         refuse("give it once, with commas between its values");

@@ -98,9 +98,12 @@ std::string nearest_word(std::string_view word, std::span<const std::string> can
 }
 
 std::size_t parse_choice(std::string_view word, const Words& choices) {
-  std::string spelling = absl::AsciiStrToLower(std::string(word));
-  std::ranges::replace(spelling, '_', '-');
-  const auto found = std::ranges::find(choices, spelling);
+  const auto letters = [](std::string_view text) {
+    std::string kept = absl::AsciiStrToLower(std::string(text));
+    std::erase_if(kept, [](char each) { return each == '-' || each == '_' || each == ' '; });
+    return kept;
+  };
+  const auto found = std::ranges::find(choices, letters(word), letters);
   if (found == choices.end()) {
     refuse("{} is not {}", in_quotes(word), one_of(choices));
   }

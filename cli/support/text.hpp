@@ -21,7 +21,7 @@ std::string one_of(std::span<const std::string> words);
 // The candidate that is fewest edits away, ignoring case. There must be at least one.
 std::string nearest_word(std::string_view word, std::span<const std::string> candidates);
 
-// The place of the word among the choices, in any letter case and with '_' for '-'. Refuses others.
+// The place of the word among the choices, whatever its letter case and hyphens. Refuses others.
 std::size_t parse_choice(std::string_view word, const Words& choices);
 
 }  // namespace mupi::cli

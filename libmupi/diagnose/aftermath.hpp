@@ -22,7 +22,6 @@ struct RankPlace {
   // "in MPI_Recv", "computing", ...
   [[nodiscard]] std::string activity() const;
   auto operator<=>(const RankPlace&) const = default;
-  void fields(auto& visit) { visit(stage, site); }
 };
 
 // The ranks that are at one place.
@@ -37,7 +36,6 @@ struct RankCrowd {
   void add(Rank rank, Time clock);
   void append(const RankCrowd& later);
   [[nodiscard]] bool contains(Rank rank) const;
-  void fields(auto& visit) { visit(place, count, latest, spans); }
 };
 
 // The send or receive that a rank is held up by.
@@ -54,8 +52,6 @@ struct RankWait {
 struct CommunicatorNote {
   std::uint64_t context = 0;
   std::string text;  // "on \"halo\"", "on a communicator of 4 ranks"
-
-  void fields(auto& visit) { visit(context, text); }
 };
 
 struct Leftovers {
@@ -90,8 +86,6 @@ struct Aftermath {
   [[nodiscard]] const RankWait* wait_of(Rank rank) const;
   [[nodiscard]] std::int64_t unfinished_ranks() const;
   [[nodiscard]] Time latest_clock() const;
-
-  void fields(auto& visit) { visit(crowds, waits, communicators, leftovers, reached_time_limit); }
 };
 
 // Each of these is a few lines, whatever the number of ranks, and each line starts with a newline.

@@ -1,28 +1,20 @@
 #include "libmupi/machine/interconnect.hpp"
 
 #include <algorithm>
-#include <array>
 #include <functional>
 #include <numeric>
 
 namespace mupi {
-namespace {
-
-LinkCost with_defaults(LinkCost cost, LinkCost defaults) {
-  return {.latency = cost.latency != Duration() ? cost.latency : defaults.latency,
-          .picoseconds_per_byte = cost.picoseconds_per_byte != 0 ? cost.picoseconds_per_byte
-                                                                 : defaults.picoseconds_per_byte};
-}
-
-}  // namespace
 
 std::int64_t Interconnect::nodes() const {
   return std::accumulate(shape.begin(), shape.end(), std::int64_t{1}, std::multiplies());
 }
 
-std::string_view Interconnect::kind_name() const {
-  static constexpr std::array names{"none", "crossbar", "torus", "fat-tree", "dragonfly"};
-  return names[static_cast<std::size_t>(kind)];
+bool Interconnect::uses(const Key& key) const {
+  if (kind == Kind::none) {
+    return key.name == "kind";
+  }
+  return key.kinds.empty() || key.kinds.find(kind_name()) != std::string_view::npos;
 }
 
 std::string Interconnect::name() const {
@@ -38,12 +30,14 @@ std::string Interconnect::name() const {
 }
 
 LinkCost Interconnect::hop_cost(const Level& between_nodes) const {
-  return with_defaults(hop, {.latency = between_nodes.latency,
-                             .picoseconds_per_byte = between_nodes.picoseconds_per_byte});
+  const double given = hop_picoseconds_per_byte;
+  return {hop_latency, given != 0 ? given : between_nodes.picoseconds_per_byte};
 }
 
 LinkCost Interconnect::global_cost(const Level& between_nodes) const {
-  return with_defaults(global, hop_cost(between_nodes));
+  const double given = global_picoseconds_per_byte;
+  return {global_latency != Duration() ? global_latency : hop_latency,
+          given != 0 ? given : hop_cost(between_nodes).picoseconds_per_byte};
 }
 
 // A long step is a long lookahead. But the steps after a match must hide behind the transfer of the

@@ -2,6 +2,7 @@
 // themselves are those of Machine::between_nodes.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -13,33 +14,58 @@
 
 namespace mupi {
 
+inline constexpr std::int64_t most_topology_nodes = std::int64_t{1} << 28;
+
 struct LinkCost {
-  Duration latency;                 // Zero leaves it to the default.
-  double picoseconds_per_byte = 0;  // Likewise.
+  Duration latency;
+  double picoseconds_per_byte = 0;
 };
 
 struct Interconnect {
   enum class Kind : unsigned char { none, crossbar, torus, fat_tree, dragonfly };
+  static constexpr std::array<std::string_view, 5> kind_names{"none", "crossbar", "torus",
+                                                              "fat-tree", "dragonfly"};
   enum class Routing : unsigned char { minimal, adaptive };
+  static constexpr std::array<std::string_view, 2> routing_names{"minimal", "adaptive"};
+  static constexpr std::string_view with_routers = "torus fat-tree dragonfly";
+  static constexpr unit::Count extent{.most = most_topology_nodes};
+  static constexpr unit::Size chunk_size{
+      .least = 256, .most = 256 << 20, .needs_unit_in_file = false};
 
-  Kind kind = Kind::none;
+  MUPI_SETTING(Kind, kind, Kind::none, unit::Choice{kind_names}, "kind",
+               "Which links the messages between nodes share");
   // Its product is the number of nodes, and the first extent varies fastest with a node's number.
   //   crossbar:  the nodes
   //   torus:     the length of each dimension
   //   fat tree:  what hangs below a switch of each level, from the leaves up
   //   dragonfly: nodes a router, routers a row, rows a group, groups
-  std::vector<int> shape;
-  std::vector<int> uplinks;  // Of a fat tree's switches, on each level but the top.
-  double taper = 1;          // Where they are not given: a leaf's nodes for each of its uplinks.
-  int ports = 0;             // Of a fat tree's switches, or zero for as many as they need.
-  int global_links = 0;      // Of each of a dragonfly's routers.
-  Routing routing = Routing::minimal;
-  LinkCost hop{.latency = Duration::nanoseconds(100)};  // By default as fast as a node's link.
-  LinkCost global;                                      // By default as any other hop.
-  std::size_t chunk_bytes = std::size_t{16} << 10;
+  MUPI_SETTING(std::vector<int>, shape, {}, unit::Extents{extent}, "shape",
+               "Without one, it is sized to the job");
+  MUPI_SETTING(std::size_t, chunk_bytes, std::size_t{16} << 10, chunk_size, "chunk_size",
+               "The unit in which messages share a link");
+  MUPI_SETTING(Duration, hop_latency, Duration::nanoseconds(100), unit::Latency(), "hop_latency",
+               "Of a link between routers", .kinds = with_routers);
+  MUPI_SETTING(double, hop_picoseconds_per_byte, 0, unit::Bandwidth(), "link_bandwidth",
+               "Of such a link, in place of that between nodes", .kinds = with_routers);
+  MUPI_SETTING(double, taper, 1, unit::Ratio(), "taper", "A leaf's nodes for each uplink",
+               .kinds = "fat-tree");
+  MUPI_SETTING(std::vector<int>, uplinks, {}, unit::Extents{extent}, "uplinks",
+               "Of a switch of each level but the top", .kinds = "fat-tree");
+  MUPI_SETTING(int, ports, 0, extent, "ports", "Of a switch", .kinds = "fat-tree");
+  MUPI_SETTING(Routing, routing, Routing::minimal, unit::Choice{routing_names}, "routing",
+               "Whether chunks may detour", .kinds = "dragonfly");
+  MUPI_SETTING(int, global_links, 0, extent, "global_links", "Of a router", .kinds = "dragonfly");
+  MUPI_SETTING(Duration, global_latency, {}, unit::Latency(), "global_latency",
+               "Of a link between groups", .kinds = "dragonfly");
+  MUPI_SETTING(double, global_picoseconds_per_byte, 0, unit::Bandwidth(), "global_bandwidth",
+               "Of such a link", .kinds = "dragonfly");
 
+  // Whether its kind has the key.
+  [[nodiscard]] bool uses(const Key& key) const;
   [[nodiscard]] std::int64_t nodes() const;
-  [[nodiscard]] std::string_view kind_name() const;
+  [[nodiscard]] std::string_view kind_name() const {
+    return kind_names[static_cast<std::size_t>(kind)];
+  }
   // "torus:8x8x4"
   [[nodiscard]] std::string name() const;
 

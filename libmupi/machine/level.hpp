@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/time.hpp"
+#include "libmupi/machine/setting.hpp"
 
 namespace mupi {
 
@@ -22,14 +23,22 @@ struct CurvePoint {
 };
 
 struct Level {
-  Duration latency = Duration::microseconds(1);  // Positive, and the least that any message takes.
-  double picoseconds_per_byte = 100;             // With a curve, only beyond its last point.
-  Duration send_overhead;  // What a message costs the sender's own clock, before it leaves.
-  Duration send_tail;  // And after it has left: a ping-pong hides this, and an exchange does not.
-  Duration receive_overhead;  // What it costs the receiver's.
-  std::size_t eager_limit = std::size_t{64} << 10;
+  MUPI_SETTING(Duration, latency, Duration::microseconds(1), unit::Latency(), "latency",
+               "The least that a message takes", .option = "--latency TIME");
+  // With a curve, only beyond its last point.
+  MUPI_SETTING(double, picoseconds_per_byte, 100, unit::Bandwidth(), "bandwidth",
+               "Of every message", .option = "--bandwidth RATE");
+  MUPI_SETTING(Duration, send_overhead, {}, unit::Cost(), "send_overhead",
+               "The sender's time before a message leaves");
+  // A ping-pong hides this, and an exchange does not.
+  MUPI_SETTING(Duration, send_tail, {}, unit::Cost(), "send_tail",
+               "The sender's time after it has left");
+  MUPI_SETTING(Duration, receive_overhead, {}, unit::Cost(), "receive_overhead",
+               "The receiver's time once it is there");
+  MUPI_SETTING(std::size_t, eager_limit, std::size_t{64} << 10, unit::Size(), "eager_limit",
+               "A larger send waits for its receive", .option = "--eager-limit SIZE");
   // Empty, or in order of size. It is straight between its points, and flat before the first.
-  std::vector<CurvePoint> curve;
+  MUPI_SETTING(std::vector<CurvePoint>, curve, {}, unit::Curve(), "curve", "One-way times by size");
 
   // What a message takes beyond the latency. For that long, the next one must wait behind it.
   // It is never negative, which keeps messages in order, but on a curve it may fall with size.

@@ -19,10 +19,13 @@ namespace mupi {
 
 // What one rank's MPI-IO calls cost. By default they are free.
 struct FileSystem {
-  Duration open_time;  // To open, close, delete, resize or sync a file.
-  Duration latency;    // Of each read or write.
-  double read_picoseconds_per_byte = 0;
-  double write_picoseconds_per_byte = 0;
+  MUPI_SETTING(Duration, open_time, {}, unit::Cost(), "open_time",
+               "To open, close, delete, resize or sync a file");
+  MUPI_SETTING(Duration, latency, {}, unit::Cost(), "latency", "Of each read or write");
+  MUPI_SETTING(double, read_picoseconds_per_byte, 0, unit::Bandwidth(), "read_bandwidth",
+               "Of each rank's reads");
+  MUPI_SETTING(double, write_picoseconds_per_byte, 0, unit::Bandwidth(), "write_bandwidth",
+               "Of each rank's writes");
 
   [[nodiscard]] Duration read_time(std::size_t bytes) const {
     return latency + saturated_picoseconds(static_cast<double>(bytes) * read_picoseconds_per_byte);
@@ -33,22 +36,34 @@ struct FileSystem {
 };
 
 struct Machine {
-  std::string name;
-  Rank ranks_per_node = 1;
-  Placement placement = Placement::block;
+  MUPI_SETTING(std::string, name, {}, unit::Text(), "name", "");
+  MUPI_SETTING(std::string, description, {}, unit::Text(), "description", "");
+  MUPI_SETTING(Rank, ranks_per_node, 1, unit::Count(), "ranks_per_node", "The size of a node",
+               .option = "--ranks-per-node,-N,-npernode K");
+  MUPI_SETTING(Placement, placement, Placement::block, unit::Placement(), "placement",
+               "block, round-robin, random[:SEED], or a file of each rank's node",
+               .option = "--placement RULE|FILE");
+  MUPI_SETTING(double, cpu_speed, 1, unit::Speed(), "cpu_speed", "Relative to this computer's",
+               .option = "--cpu-speed FACTOR");
+  MUPI_SETTING(std::optional<std::size_t>, cache_bytes, {}, unit::Size(), "cache",
+               "Of one rank, in place of a host core's share");
+  // Zero, or at least least_latency().
+  MUPI_SETTING(Duration, barrier_time, {}, unit::Latency(), "barrier_time",
+               "From the last arrival to the end of any barrier");
+  MUPI_SETTING(Level, within_node, {}, unit::NetworkLevel(), "within_node", "");
+  MUPI_SETTING(Level, between_nodes, {}, unit::NetworkLevel(), "between_nodes", "");
+  MUPI_SETTING(Interconnect, interconnect, {}, unit::Topology(), "topology",
+               "Shared links: crossbar, torus:8x8x8, fat-tree:16x32,taper=2, "
+               "dragonfly:4x8x33,routing=adaptive, or none",
+               .option = "--topology KIND[:SHAPE]");
+  MUPI_SETTING(Noise, noise, {}, unit::Section(), "noise", "");
+  MUPI_SETTING(FileSystem, file_system, {}, unit::Section(), "file_system", "");
+
   std::uint64_t placement_seed = 0;
+  std::string placement_file;
   std::vector<int> placed_nodes;  // Of each rank, if a file placed them.
   Rank ranks = 1;                 // Of the job.
   int nodes = 1;                  // How many they fill.
-  Level within_node;
-  Level between_nodes;
-  Interconnect interconnect;
-  double cpu_speed = 1;                    // Relative to the host's.
-  std::optional<std::size_t> cache_bytes;  // That a rank has. If not given, a host core's share.
-  Noise noise;
-  // If not zero, every barrier ends this long after its last arrival. At least least_latency().
-  Duration barrier_time;
-  FileSystem file_system;
 
   void fit_job(Rank job_ranks) {
     ranks = job_ranks;

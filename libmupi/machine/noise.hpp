@@ -7,14 +7,18 @@
 
 #include "engine/time.hpp"
 #include "libmupi/constants.hpp"
+#include "libmupi/machine/setting.hpp"
 
 namespace mupi {
 
 // Both kinds are exponentially distributed.
 struct Noise {
-  std::uint64_t seed = 0;
-  Duration mean_message_delay;
-  double mean_compute_stretch = 0;  // A fraction of each burst.
+  MUPI_SETTING(std::uint64_t, seed, 0, unit::seed, "seed", "The seed of the machine's noise",
+               .option = "--noise-seed N");
+  MUPI_SETTING(Duration, mean_message_delay, {}, unit::Cost(), "message_delay",
+               "The mean that is added to each latency");
+  MUPI_SETTING(double, mean_compute_stretch, 0, unit::Percentage(), "compute_stretch",
+               "The mean that is added to each burst");
 
   // What is added to the latency of a message that is sent at the time.
   [[nodiscard]] Duration message_delay(Rank from, Rank to, Time sent) const {

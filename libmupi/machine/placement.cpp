@@ -1,6 +1,5 @@
 #include "libmupi/machine/placement.hpp"
 
-#include <array>
 #include <bit>
 #include <utility>
 
@@ -8,11 +7,6 @@
 #include "libmupi/machine/machine.hpp"
 
 namespace mupi {
-
-std::string_view placement_name(Placement placement) {
-  static constexpr std::array names{"block", "round-robin", "random", "file"};
-  return names[static_cast<std::size_t>(placement)];
-}
 
 // A Feistel network permutes the next power of four, and is applied again until the result is in
 // range.

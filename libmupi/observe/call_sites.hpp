@@ -20,7 +20,6 @@ struct NamedSite {
   // "MPI_Recv at halo.c:41"
   [[nodiscard]] std::string text() const { return call + place.at_text(); }
   auto operator<=>(const NamedSite&) const = default;
-  void fields(auto& visit) { visit(call, place); }
 };
 
 class CallSites {

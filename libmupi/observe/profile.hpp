@@ -88,14 +88,11 @@ struct SiteFigures {
   std::vector<TimeSum> in_mpi_by_bin;
 
   void add(const SiteFigures& other);
-  void fields(auto& visit) { visit(calls, time, sent, in_mpi_by_bin); }
 };
 
 struct SiteProfile {
   NamedSite site;
   SiteFigures figures;
-
-  void fields(auto& visit) { visit(site, figures); }
 };
 
 struct BinProfile {

@@ -1,5 +1,6 @@
 // The layout of the JSON report, which docs/commands.md describes.
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "libmupi/event_kinds.hpp"
 #include "libmupi/observe/summary.hpp"
@@ -55,23 +56,41 @@ Json figures_json(const WorkerFigures& figures) {
           {"remote_events_by_kind", by_kind}};
 }
 
-Json level_json(const Level& level) {
-  return {{"latency_seconds", level.latency.in_seconds()},
-          {"bandwidth_bytes_per_second", 1e12 / level.picoseconds_per_byte},
-          {"send_overhead_seconds", level.send_overhead.in_seconds()},
-          {"send_tail_seconds", level.send_tail.in_seconds()},
-          {"receive_overhead_seconds", level.receive_overhead.in_seconds()},
-          {"eager_limit_bytes", level.eager_limit},
-          {"curve_points", level.curve.size()}};
-}
-
-Json machine_json(const Machine& machine) {
-  return {{"name", machine.name},
-          {"ranks_per_node", machine.ranks_per_node},
-          {"placement", placement_name(machine.placement)},
-          {"cpu_speed", machine.cpu_speed},
-          {"within_node", level_json(machine.within_node)},
-          {"between_nodes", level_json(machine.between_nodes)}};
+// Adds a setting, with its unit in its name. One that is not given is null.
+template <class Unit, class Value>
+void add_setting(Json& json, const std::string& name, Unit unit, const Value& value) {
+  const auto unless = [](bool is_absent, auto given) { return is_absent ? Json() : Json(given); };
+  if constexpr (requires { value.has_value(); }) {
+    add_setting(json, name, unit, value.value_or(typename Value::value_type()));
+    json.back() = unless(!value, json.back());
+  } else if constexpr (std::derived_from<Unit, unit::Section>) {
+    for_each_setting(value, [&](const Key& key, auto inner_unit, const auto& inner) {
+      add_setting(json[name], std::string(key.name), inner_unit, inner);
+    });
+  } else if constexpr (unit::Is<Unit, unit::Cost, unit::Latency>) {
+    const bool is_absent = value == Duration() && unit::Is<Unit, unit::Latency>;
+    json[name + "_seconds"] = unless(is_absent, value.in_seconds());
+  } else if constexpr (unit::Is<Unit, unit::Bandwidth>) {
+    json[name + "_bytes_per_second"] = unless(value == 0, 1e12 / value);
+  } else if constexpr (unit::Is<Unit, unit::Size, unit::Percentage>) {
+    json[name + (unit::Is<Unit, unit::Size> ? "_bytes" : "_fraction")] = value;
+  } else if constexpr (unit::Is<Unit, unit::Count>) {
+    json[name] = unless(std::cmp_less(value, unit.least), value);
+  } else if constexpr (unit::Is<Unit, unit::Choice>) {
+    json[name] = unit.words[static_cast<std::size_t>(value)];
+  } else if constexpr (unit::Is<Unit, unit::Curve>) {
+    json[name + "_points"] = value.curve.size();
+    json[name] = Json::array();
+    for (const CurvePoint& point : value.curve) {
+      json[name].push_back({point.bytes, value.one_way_time(point.bytes).in_seconds()});
+    }
+  } else if constexpr (unit::Is<Unit, unit::Placement>) {
+    json[name] = placement_names[static_cast<std::size_t>(value.placement)];
+    json[name + "_seed"] = unless(value.placement != Placement::random, value.placement_seed);
+    json[name + "_file"] = unless(value.placement != Placement::file, value.placement_file);
+  } else {
+    json[name] = value;
+  }
 }
 
 }  // namespace
@@ -89,10 +108,11 @@ std::string report_json(const Summary& summary) {
               {"compute",
                std::array{"measured", "none", "raw"}.at(static_cast<std::size_t>(config.compute))},
               {"collectives", config.wants_messages() ? "messages" : "leader"},
-              {"machine", machine_json(config.machine)},
+              {"machine", nullptr},
               {"virtual_seconds", finish.in_seconds()},
               {"virtual_picoseconds", finish.since_start().in_picoseconds()},
               {"wall_seconds", summary.wall_seconds}};
+  add_setting(report, "machine", unit::Section(), config.machine);
   report.update(figures_json(summary.total));
   report["collective_calls"] = {{"leader", summary.total.collective_calls.leader},
                                 {"messages", summary.total.collective_calls.messages}};

@@ -19,7 +19,6 @@ struct SourcePlace {
   [[nodiscard]] std::string at_text() const;
 
   auto operator<=>(const SourcePlace&) const = default;
-  void fields(auto& visit) { visit(file, line, function, offset); }
 };
 
 // For use outside the ranks. It says what it can without libdw or debug information, and nothing

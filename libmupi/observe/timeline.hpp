@@ -27,8 +27,6 @@ struct RankTimeline {
   Rank rank = 0;
   bool cut_short = false;
   std::vector<TraceEvent> events;  // In order. Calls do not nest, and messages lie within them.
-
-  void fields(auto& visit) { visit(rank, cut_short, events); }
 };
 
 struct Timeline {
@@ -38,7 +36,6 @@ struct Timeline {
   [[nodiscard]] Time end() const;
   // The rank's place in `ranks`, or -1 if it is not traced.
   [[nodiscard]] int index_of(Rank rank) const;
-  void fields(auto& visit) { visit(sites, ranks); }
 };
 
 // The format follows the name of the file.

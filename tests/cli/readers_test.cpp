@@ -2,11 +2,16 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <numeric>
+
 #include "cli/calibrate/timing_table.hpp"
 #include "cli/machine/machine_file.hpp"
+#include "cli/machine/section.hpp"
+#include "cli/machine/value_text.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/text_file.hpp"
 #include "cli/support/units.hpp"
+#include "libmupi/cbor.hpp"
 #include "libmupi/config_environment.hpp"
 
 namespace mupi::cli {
@@ -77,7 +82,7 @@ TEST(TextFile, EveryEncodingGivesTheSameText) {
 }
 
 Machine machine_from(const std::string& text) {
-  return parse_machine("format_version = 1\n" + text, "m.toml").machine;
+  return parse_machine("format_version = 1\n" + text, "m.toml");
 }
 
 const std::string flat_network = "[network]\nlatency = '1us'\nbandwidth = '1GB/s'\n";
@@ -115,6 +120,9 @@ TEST(MachineFile, AMistakeNamesItsLine) {
        {"[network]\nsend_overhead = '1us'\ncurve = [[1, '1us'], [2, '2us']]",
         "m.toml:4: a curve's"},
        {decode_text("name = 'caf\xe9'"), "m.toml:2: name: it has characters of an unknown"},
+       {"cache = 64", "m.toml:2: cache: '64' has no unit"},
+       {flat_network + "[topology]\nkind = 'torus'\ntaper = 2",
+        "m.toml:7: unknown key 'taper' in [topology]"},
        {"network = 3", "m.toml:2: network must be a table"},
        {"ranks_per_node = 0", "m.toml:2: ranks_per_node: '0' is not"},
        {flat_network + "[noise]\ncompute_stretch = 5", "m.toml:6: compute_stretch: '5' is not"},
@@ -138,6 +146,64 @@ TEST(Config, SurvivesTheEnvironment) {
   for (std::size_t length = 0; length < text.size(); ++length) {
     EXPECT_THROW(decode_config(text.substr(0, length)), std::runtime_error);
   }
+  EXPECT_THROW(decode_config("7 1 0 end "), std::runtime_error);
+}
+
+TEST(Config, APlacementOfMillionsOfRanksSurvivesInADescriptor) {
+  Config config;
+  config.machine.placed_nodes.resize(3'000'000);
+  std::iota(config.machine.placed_nodes.rbegin(), config.machine.placed_nodes.rend(), 0);
+  const std::string text = encode_config(config);
+  EXPECT_LT(text.size(), 100);
+  EXPECT_TRUE(decode_config(text).machine.placed_nodes == config.machine.placed_nodes);
+}
+
+// What a new section of the machine would be.
+struct Accelerator {
+  MUPI_SETTING(Duration, launch, Duration::microseconds(5), unit::Cost(), "launch_time", "");
+  MUPI_SETTING(int, count, 1, unit::Count{.most = 16}, "count", "");
+  MUPI_SETTING(std::optional<std::size_t>, memory, {}, unit::Size(), "memory", "");
+  MUPI_SETTING(std::string, model, {}, unit::Text(), "model", "");
+};
+
+Accelerator accelerator_from(const std::string& text) {
+  Accelerator accelerator;
+  read_value(parse_toml(text, "a.toml"), unit::Section(), accelerator);
+  return accelerator;
+}
+
+TEST(Setting, ADeclarationAloneIsReadCheckedShownAndHandedOver) {
+  const auto bytes = cbor::encode(accelerator_from("count = 4\nMemory = '2KiB'\nmodel = 'X'"));
+  Words shown;
+  for_each_setting(cbor::decode<Accelerator>(std::as_bytes(std::span(bytes))),
+                   [&](const Key& key, auto unit, const auto& value) {
+                     shown.push_back(fmt::format("{} {}", key.name, value_text(unit, value)));
+                   });
+  EXPECT_EQ(shown, (Words{"launch_time 5 µs", "count 4", "memory 2 KiB", "model X"}));
+  expect_refusals(accelerator_from,
+                  {{"count = 17", "a.toml:1: count: '17' is not a whole number from 1 to 16"},
+                   {"memory = 64", "a.toml:1: memory: '64' has no unit"},
+                   {"launch = 0", "the nearest is launch_time"}});
+}
+
+TEST(Cbor, KeepsWideSumsAndRefusesAnotherType) {
+  struct Sums {
+    std::vector<__int128_t> wide;
+    std::vector<std::string> names;
+  };
+  struct Longer {
+    std::vector<__int128_t> wide;
+    std::vector<std::string> names;
+    int more = 0;
+  };
+  const Sums sums{.wide = {-1, __int128_t{3} << 100}, .names = {"", "\xff\0"s}};
+  const auto bytes = cbor::encode(sums);
+  const auto copy = cbor::decode<Sums>(std::as_bytes(std::span(bytes)));
+  EXPECT_TRUE(copy.wide == sums.wide);
+  EXPECT_EQ(copy.names, sums.names);
+  EXPECT_THROW(cbor::decode<Longer>(std::as_bytes(std::span(bytes))), std::exception);
+  const auto longer = cbor::encode(Longer());
+  EXPECT_THROW(cbor::decode<Sums>(std::as_bytes(std::span(longer))), std::exception);
 }
 
 std::string table_as_text(const std::string& text) {

@@ -1,4 +1,4 @@
-#include "cli/machine/settings.hpp"
+#include "cli/machine/entry.hpp"
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
@@ -30,39 +30,37 @@ std::string scalar_text(const toml::node& node) {
   return "a date";
 }
 
-Setting to_setting(const toml::node& node, const std::string& key, const std::string& file_name);
+Entry to_entry(const toml::node& node, const std::string& key, const std::string& file_name);
 
-void add_table_parts(const toml::table& table, const std::string& file_name, Setting& setting) {
+void add_table_parts(const toml::table& table, const std::string& file_name, Entry& entry) {
   std::vector<std::pair<const toml::key*, const toml::node*>> entries;
   for (const auto& [key, value] : table) {
     entries.emplace_back(&key, &value);
   }
-  std::ranges::sort(entries, {}, [](const auto& entry) {
-    return std::pair(entry.first->source().begin.line, entry.first->source().begin.column);
+  std::ranges::sort(entries, {}, [](const auto& each) {
+    return std::pair(each.first->source().begin.line, each.first->source().begin.column);
   });
   for (const auto& [key, value] : entries) {
-    std::string name = absl::AsciiStrToLower(std::string(key->str()));
-    std::ranges::replace(name, '-', '_');
-    setting.parts.push_back(to_setting(*value, name, file_name));
+    entry.parts.push_back(to_entry(*value, normal_key(key->str()), file_name));
   }
 }
 
-Setting to_setting(const toml::node& node, const std::string& key, const std::string& file_name) {
-  Setting setting;
-  setting.key = key;
-  setting.place = fmt::format("{}:{}", file_name, node.source().begin.line);
+Entry to_entry(const toml::node& node, const std::string& key, const std::string& file_name) {
+  Entry entry{.key = key,
+              .file = file_name,
+              .place = fmt::format("{}:{}", file_name, node.source().begin.line)};
   if (const toml::table* table = node.as_table()) {
-    setting.shape = Setting::Shape::table;
-    add_table_parts(*table, file_name, setting);
+    entry.shape = Entry::Shape::table;
+    add_table_parts(*table, file_name, entry);
   } else if (const toml::array* array = node.as_array()) {
-    setting.shape = Setting::Shape::array;
+    entry.shape = Entry::Shape::array;
     for (const toml::node& element : *array) {
-      setting.parts.push_back(to_setting(element, key, file_name));
+      entry.parts.push_back(to_entry(element, key, file_name));
     }
   } else {
-    setting.text = scalar_text(node);
+    entry.text = scalar_text(node);
   }
-  return setting;
+  return entry;
 }
 
 // What people who do not know TOML most often get wrong.
@@ -95,9 +93,9 @@ void refuse_deep_keys(const Words& lines, const std::string& file_name) {
 
 }  // namespace
 
-void Setting::refuse_here(const std::string& problem) const { refuse("{}: {}", place, problem); }
+void Entry::refuse_here(const std::string& problem) const { refuse("{}: {}", place, problem); }
 
-void Setting::require(Shape wanted) const {
+void Entry::require(Shape wanted) const {
   static constexpr std::array names{"a single value", "an array", "a table"};
   if (shape != wanted) {
     refuse_here(fmt::format("{} must be {}, not {}", key, names[static_cast<std::size_t>(wanted)],
@@ -105,38 +103,42 @@ void Setting::require(Shape wanted) const {
   }
 }
 
-void Setting::allow_only(const Words& keys) const {
+void Entry::allow_only(const Words& keys) const {
   require(Shape::table);
-  for (const Setting& part : parts) {
+  for (const Entry& part : parts) {
     if (std::ranges::find(keys, part.key) == keys.end()) {
       part.refuse_here(fmt::format("unknown key {}{}; the nearest is {}", in_quotes(part.key),
                                    key.empty() ? "" : " in [" + key + "]",
                                    nearest_word(part.key, keys)));
     }
-    if (const Setting* first = find(part.key); first != &part) {
+    if (const Entry* first = find(part.key); first != &part) {
       part.refuse_here(fmt::format("{} is already set at {}", part.key, first->place));
     }
   }
 }
 
-const Setting* Setting::find(const std::string& wanted) const {
+const Entry* Entry::find(std::string_view wanted) const {
   require(Shape::table);
-  const auto found = std::ranges::find(parts, wanted, &Setting::key);
+  const auto found = std::ranges::find(parts, wanted, &Entry::key);
   return found != parts.end() ? &*found : nullptr;
 }
 
-const std::vector<Setting>& Setting::elements() const {
+const std::vector<Entry>& Entry::elements() const {
   require(Shape::array);
   return parts;
 }
 
-Setting parse_settings(const std::string& text, const std::string& file_name) {
+std::string normal_key(std::string_view key) {
+  return absl::StrReplaceAll(absl::AsciiStrToLower(std::string(key)), {{"-", "_"}});
+}
+
+Entry parse_toml(const std::string& text, const std::string& file_name) {
   // Text that is pasted from a web page has no-break spaces, which TOML does not take as spaces.
   const std::string plain = absl::StrReplaceAll(text, {{"\u00a0", " "}});
   const Words lines = absl::StrSplit(plain, '\n');
   refuse_deep_keys(lines, file_name);
   try {
-    return to_setting(toml::parse(plain), "", file_name);
+    return to_entry(toml::parse(plain), "", file_name);
   } catch (const toml::parse_error& error) {
     const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
     refuse("{}:{}: this is not TOML ({}){}", file_name, line, error.description(),
