@@ -30,7 +30,7 @@ Core find_neighbourhood(Core core, unsigned node) {
     }
     first = std::min(first, *sharer);
   }
-  // The cache's cores are among the node's or the other way round, so the smaller set starts later.
+  // One of the two sets of cores contains the other, so the smaller has the higher first core.
   const auto in_node = first_core_in(fmt::format("/sys/devices/system/node/node{}/cpulist", node));
   return std::clamp(in_node.value_or(0), first, core);
 }

@@ -10,10 +10,10 @@ namespace {
 
 // A trade takes about 60 µs, and leaves both workers with cold inner caches.
 constexpr std::uint64_t least_rest = rough_ticks(10'000);
-// After an attempt that took longer, as on a crowded host, the rest grows to this many times that.
+// After a slow attempt, as on a crowded host, the pause is this many times its duration.
 constexpr std::uint64_t rest_per_attempt = 64;
 constexpr std::uint64_t longest_rest = rough_ticks(1'000'000);
-// How long an answer stands. A sleeping worker wakes within that.
+// How long a worker waits for its answer to be accepted. A sleeping worker wakes within that.
 constexpr std::uint64_t patience = rough_ticks(200);
 
 }  // namespace
@@ -93,7 +93,7 @@ void CoreTrader::follow_offer() {
       return;
     }
   }
-  // An answer has come, and it may have gone again.
+  // The offer was answered, but the answer may have timed out since.
   if (found.step == Step::answered && found.offerer == self_ && find_stall() == &stall) {
     const AllowedCores allowed;
     if (allowed.contains(found.core) &&

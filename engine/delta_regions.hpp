@@ -14,7 +14,7 @@
 
 namespace mupi::engine {
 
-// While the regions are nobody's they hold their initial bytes, so loading only applies changes.
+// With no fiber loaded the regions hold their initial bytes, so loading only applies changes.
 class DeltaRegions final : public Swappable {
  public:
   explicit DeltaRegions(ProcessId count);

@@ -13,7 +13,7 @@ constexpr Kind awaited_time_kind = model_kinds;
 constexpr Kind remote_event_kind = model_kinds + 1;
 constexpr Kind gathered_kind = model_kinds + 2;
 
-// A busy worker attends to the others about this often.
+// A busy worker polls and flushes its packets about this often.
 constexpr std::uint64_t attention_ticks = rough_ticks(50);
 constexpr std::uint32_t longest_stride = 1024;
 
@@ -59,7 +59,8 @@ bool Engine::run_ready() {
   if (ready_.empty()) {
     return false;
   }
-  // This round's steps may be far longer than the last one's. Rounds of one step still count down.
+  // This round's steps may be far longer than the last one's, so the stride starts again. The
+  // countdown is only ever lowered, or rounds of one step would never reach attend().
   stride_ = 2;
   countdown_ = std::min(countdown_, stride_);
   run_tasks();
@@ -90,7 +91,7 @@ void Engine::run_tasks() {
 
 bool Engine::fire_safe_events() {
   bool any = false;
-  // Ready work that is no later goes first, because it may concern the same process.
+  // Ready work at the same time or earlier goes first, because it may concern the same process.
   while (!events_.empty() && events_.top().time < std::min(safe_, ready_.earliest()) &&
          !stopping_) {
     const Event event = events_.top();
@@ -142,7 +143,7 @@ bool Engine::communicate(bool busy) {
     // Answers must leave before a fiber that these packets woke computes for long.
     exchange_.flush();
   }
-  // While rounds come quickly, the others can wait for the next call of attend().
+  // A busy worker with more ready work leaves the next reduction to attend().
   if (!agreement_.is_reducing() && !halted_ && (!busy || ready_.empty())) {
     exchange_.flush();
     agreement_.contribute(later_by(earliest_work(), lookahead_.remote), stopping_);

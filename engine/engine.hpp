@@ -19,7 +19,7 @@ namespace mupi::engine {
 
 struct Lookahead {
   Duration local;   // No process affects another sooner than this. Positive.
-  Duration remote;  // Nor one on another worker sooner than this, which is no less.
+  Duration remote;  // The same between workers. At least `local`.
 };
 
 struct Counters {
@@ -62,7 +62,7 @@ class Engine final : private Handler {
   Transport& transport() { return transport_; }
   Counters& counters() { return counters_; }
 
-  // Everything that one process does to another before this time has been delivered or scheduled.
+  // The LBTS: all that one process does to another before it has been delivered or scheduled.
   [[nodiscard]] Time safe_time() const { return safe_; }
   // Whether, beyond that, every event up to and at the time has fired, resumptions aside.
   [[nodiscard]] bool has_passed(Time time) const {
@@ -88,7 +88,7 @@ class Engine final : private Handler {
   void flush() { exchange_.flush(); }
 
   // Makes blocked fibers, or ones that have not started, ready. They do nothing before `time`.
-  // Each block() takes exactly one wake() or resume().
+  // Each block() must be matched by exactly one wake() or resume().
   void wake(ProcessId first, Time time, ProcessId count = 1) {
     ready_.add(first - first_, count, time);
   }
@@ -115,7 +115,7 @@ class Engine final : private Handler {
     }
   }
   void attend();
-  // True if anything came, went or was agreed.
+  // True if a packet was sent or received, or a reduction ended.
   bool communicate(bool busy);
   [[nodiscard]] Time earliest_work() const;
   void count_remote(Kind kind, std::size_t bytes);
@@ -130,8 +130,8 @@ class Engine final : private Handler {
   Transport& transport_;
   ReadyQueue ready_;
   EventQueue events_;
-  Time agreed_;  // Safe from the other workers.
-  Time safe_;    // Safe from this one's processes too.
+  Time agreed_;  // The LBTS of packets from other workers.
+  Time safe_;    // The same, with this worker's own processes counted in.
   std::uint32_t stride_ = 1;
   std::uint32_t countdown_ = 1;
   std::uint64_t last_attended_ = 0;

@@ -6,7 +6,7 @@
 namespace mupi::engine {
 namespace {
 
-// So many events stay in the cache, whatever their order.
+// A heap of this many events fits in the cache.
 constexpr std::size_t few_events = 2048;
 
 constexpr auto fires_later = [](const Event& a, const Event& b) { return fires_before(b, a); };

@@ -12,7 +12,7 @@ struct FrameHeader {
   Time stamp;
 };
 
-// A buffer that one large packet blew up is given back afterwards.
+// A buffer that has grown beyond this for one large packet is freed afterwards.
 constexpr std::size_t kept_capacity = std::size_t{32} << 20;
 
 constexpr std::size_t padded(std::size_t bytes) { return (bytes + 7) & ~std::size_t{7}; }
@@ -77,7 +77,7 @@ bool Exchange::write_outboxes() {
       recycle(outbox.bytes);
       outbox.written = 0;
     } else if (outbox.written > outbox.bytes.size() / 2) {
-      // An outbox that never runs empty must not keep all that went through it.
+      // Drops the sent bytes, or an outbox that never empties would grow without bound.
       outbox.bytes.erase(outbox.bytes.begin(),
                          outbox.bytes.begin() + static_cast<std::ptrdiff_t>(outbox.written));
       outbox.written = 0;

@@ -20,7 +20,7 @@ class Exchange final : private Transport::Reader {
   bool flush() { return !waiting_.empty() && write_outboxes(); }
   // Delivers the packets that have come. True if any bytes had.
   bool poll() { return transport_.poll(*this); }
-  // So much waits for credit that the worker should start no new work.
+  // Whether so many bytes wait for credit that the worker should start no new work.
   [[nodiscard]] bool is_congested() const { return backlog_ > congestion_bytes; }
 
  private:

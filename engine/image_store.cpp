@@ -9,9 +9,10 @@
 namespace mupi::engine {
 namespace {
 
-// Loop counters and clocks drift away from a template. Replacing it costs a whole image, and
-// cache misses for those that keep the old one. So an image that spills wears it out fast only if
-// others have done clearly better, and slowly otherwise, in case the template is the odd one out.
+// Loop counters and clocks drift away from a template, but replacing it costs a whole image and
+// cache misses. So each image that overflows its slot adds to the template's `wear`, and at
+// `worn_out` it is replaced. An image adds much if earlier ones were clearly closer, which shows
+// drift, and otherwise little, which still replaces a template that was untypical from the start.
 constexpr std::uint16_t worn_out = 4096;
 constexpr std::uint16_t wear_by_drift = 64;
 

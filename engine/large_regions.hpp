@@ -15,10 +15,10 @@ namespace mupi::engine {
 class Swappable {
  public:
   virtual ~Swappable() = default;
-  // What is in place is the fiber's. After store() or discard() it is nobody's.
+  // The state in place belongs to the fiber. After store() or discard() no fiber's is in place.
   virtual void store(ProcessId index) = 0;
   virtual void discard(ProcessId index) = 0;
-  // Makes it the fiber's: as the fiber left it, or as new if none has been stored for it.
+  // Puts the fiber's state in place, or the initial state if none has been stored for it.
   virtual void load(ProcessId index) = 0;
 };
 
@@ -45,7 +45,7 @@ class LargeRegions {
   void discard(ProcessId index);
   void load(ProcessId index);
 
-  // For a stack that is live far down: moves its pages away, or says that it has no room for them.
+  // For a deep stack: moves its pages away, or says that it has no room for them.
   bool store_stack(ProcessId index, std::span<std::byte> pages, void* stack_pointer);
   // Moves them back and returns the stack pointer; null if they were not stored.
   void* load_stack(ProcessId index);

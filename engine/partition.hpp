@@ -46,7 +46,7 @@ class Partition {
   ProcessId processes_;
   WorkerId workers_;
   ProcessId block_;
-  WorkerId longer_blocks_;  // The first so many blocks hold one process more.
+  WorkerId longer_blocks_;  // How many of the first blocks hold one more process.
 };
 
 }  // namespace mupi::engine

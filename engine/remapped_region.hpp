@@ -39,7 +39,7 @@ class RemappedRegion final : public Swappable {
   void map_fresh(std::byte* place) const;
   void move(std::byte* from, std::byte* to);
 
-  std::span<std::byte> live_;  // Fresh pages, while they are nobody's.
+  std::span<std::byte> live_;  // Fresh pages, while no fiber is loaded.
   int initial_file_ = -1;
   std::size_t slots_;
   Mapping arena_;

@@ -1,8 +1,10 @@
-// The workers' agreement on the safe time, with packets in flight counted in, after Mattern.
+// The workers' agreement on the safe time, which the literature calls the LBTS: the lower bound on
+// the time stamp of anything that a worker may still receive. Transient packets are counted as in
+// Mattern's algorithm.
 //
-// A packet bears the epoch of its sending. Each reduction counts the packets of the closed epoch,
-// and takes the least stamp of those of the open one. When none of the former is still in flight,
-// the least horizon is safe, and the next epoch opens. No worker ever waits for a reduction.
+// A packet carries the epoch in which it was sent. Each reduction counts the previous epoch's
+// packets that are in flight, and takes the least stamp of the current epoch's. When that count is
+// zero, the least horizon is the LBTS, and the next epoch begins. No worker waits for a reduction.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +19,7 @@ namespace mupi::engine {
 class SafeTime {
  public:
   struct Result {
-    std::optional<Time> safe;  // None while old packets are in flight. Never, if all is done.
+    std::optional<Time> safe;  // None while old packets are in flight. never() if all is done.
     bool stop;
   };
 
@@ -26,7 +28,7 @@ class SafeTime {
   // Returns the epoch that the packet must bear.
   unsigned note_sent(Time stamp) {
     ++in_flight_[epoch_];
-    // An endless stamp would let the run end with the packet in flight.
+    // A stamp of Time::never() would let the run end with the packet in flight.
     least_stamp_ = std::min({least_stamp_, stamp, Time::limit()});
     return epoch_;
   }

@@ -35,7 +35,7 @@ struct alignas(cache_line) BallotBox {
 struct Desk {
   alignas(cache_line) std::atomic<std::uint32_t> sleeping;
   std::atomic<std::uint64_t> bytes;  // The worker's use of memory.
-  // Two will do: no worker can start a round before all have read the last but one.
+  // Double-buffered: no worker can start round n + 2 before all have read round n.
   std::array<BallotBox, 2> boxes;
 };
 
@@ -152,7 +152,7 @@ class SharedMemoryTransport final : public Transport {
   }
 
  private:
-  // This comes before a write, while a receiver that waits for it is still free to answer.
+  // Called before a write, while a receiver that waits for the write is idle and can trade.
   void trade_cores() {
     if (trader_) {
       trader_->attend([this](WorkerId offerer) { rouse(offerer); });

@@ -7,10 +7,10 @@
 namespace mupi::engine {
 namespace {
 
-// The kernel's own chores are shorter.
+// A yield that lasts this long ran another program; the kernel's housekeeping is shorter.
 constexpr std::uint64_t real_use = rough_ticks(300);
-// A worker that has yielded waits out the other's turn, where a sleeper would be let in at once. So
-// it only sleeps for this many times as long as it has lost.
+// A worker that yields loses the other program's whole time slice, while one that sleeps preempts
+// it on waking. So after such a loss it sleeps in place of yielding, for this many times the loss.
 constexpr std::uint64_t crowded_per_loss = 64;
 constexpr std::uint64_t longest_crowded = rough_ticks(1'000'000);
 

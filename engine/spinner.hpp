@@ -40,8 +40,8 @@ class Spinner {
     return true;
   }
 
-  // This keeps the core from other programs, so it shrinks as it fails, with a long try now and
-  // then.
+  // Spinning keeps the core from other programs, so the spin is halved after each failure. Every
+  // 128th failure restores its full length.
   bool spin_briefly(const auto& has_news) {
     const bool found = spin(spin_, has_news);
     spin_ = found || ++failed_spins_ % 128 == 0 ? longest_spin : spin_ / 2;

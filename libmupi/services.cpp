@@ -1,6 +1,6 @@
 #include "libmupi/collectives/switchboard.hpp"
 #include "libmupi/compute/compute_clock.hpp"
-#include "libmupi/diagnose/inquest.hpp"
+#include "libmupi/diagnose/post_mortem.hpp"
 #include "libmupi/diagnose/time_limit.hpp"
 #include "libmupi/io/file_server.hpp"
 #include "libmupi/observe/progress.hpp"
@@ -24,7 +24,7 @@ void install_services(Simulation& simulation) {
   simulation.service<collectives::Switchboard>();
   simulation.service<io::FileServer>();
   simulation.service<rma::Dispatcher>();
-  simulation.service<Inquest>();
+  simulation.service<PostMortem>();
   start_progress_line(simulation);
   start_observers(simulation);
   // The newest observer is told first, so the others see nothing past the limit.

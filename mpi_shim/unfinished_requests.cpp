@@ -1,6 +1,6 @@
 #include "mpi_shim/unfinished_requests.hpp"
 
-#include "libmupi/diagnose/inquest.hpp"
+#include "libmupi/diagnose/post_mortem.hpp"
 #include "mpi_shim/requests.hpp"
 
 namespace mupi::shim {
@@ -19,7 +19,7 @@ void note_unfinished_requests() {
     }
   }
   if (active != 0) {
-    simulation().service<Inquest>().note_unfinished_requests(active);
+    simulation().service<PostMortem>().note_unfinished_requests(active);
   }
 }
 

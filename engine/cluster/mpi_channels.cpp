@@ -95,7 +95,7 @@ bool MpiChannels::poll(Transport::Reader& reader) {
     peer.credits += static_cast<std::int32_t>(receive.batch->credits);
     if (!data.empty()) {
       reader.read(status.MPI_SOURCE, data);
-      // Credits ride on data where there is some. On their own they need no credit.
+      // Credits are piggybacked on data. A batch that only returns credits uses up none.
       if (++peer.owed >= window / 2) {
         send(status.MPI_SOURCE, {});
       }

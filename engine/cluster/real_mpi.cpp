@@ -8,7 +8,7 @@ namespace mupi::engine {
 
 void* find_in_libmpi(const char* name) {
   static void* const library = [] {
-    // No model defines this one, so it leads to the file.
+    // No model overrides this symbol, so its address identifies the real libmpi.
     Dl_info place{};
     invariant(dladdr(dlsym(RTLD_DEFAULT, "ompi_mpi_init"), &place) != 0, "libmpi is not loaded");
     return dlopen(place.dli_fname, RTLD_NOW | RTLD_NOLOAD);

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-#include "libmupi/diagnose/inquest.hpp"
+#include "libmupi/diagnose/post_mortem.hpp"
 #include "libmupi/observe/readable.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/simulation.hpp"
@@ -98,7 +98,7 @@ FaultDetails receiver_details(Rank rank) {
     return
         [rank, address = CallerAddress::of_running_rank()] { return caller_line(rank, address); };
   }
-  return [rank] { return simulation().service<Inquest>().place_line(rank); };
+  return [rank] { return simulation().service<PostMortem>().place_line(rank); };
 }
 
 }  // namespace

@@ -14,8 +14,8 @@
 
 #include "engine/host_clock.hpp"
 #include "libmupi/compute/compute_clock.hpp"
-#include "libmupi/diagnose/holding.hpp"
 #include "libmupi/diagnose/host_timer.hpp"
+#include "libmupi/diagnose/suspension.hpp"
 #include "libmupi/observe/readable.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/faults.hpp"
@@ -64,6 +64,12 @@ void step_back_from_wild_call([[maybe_unused]] const void* address,
 // on a damaged stack while it walks, or on a damaged heap at any later time.
 class CrashHandler {
  public:
+  explicit CrashHandler(Simulation& simulation)
+      : simulation_(simulation),
+        clock_(simulation.service<ComputeClock>()),
+        faults_(simulation.service<Faults>()),
+        output_(simulation.service<Output>()) {}
+
   void enter(int signal, const siginfo_t& info, void* context) {
     const bool from_outside =
         info.si_code <= 0 && info.si_code != SI_TIMER && info.si_pid != worker_;
@@ -82,9 +88,9 @@ class CrashHandler {
       walk(signal, info, context);
     }
     if (std::exchange(stage_, Stage::reporting) == Stage::reporting) {
-      leave_with_last_words();
+      leave_with_minimal_report();
     }
-    if (thread == worker_ && simulation().in_rank()) {
+    if (thread == worker_ && simulation_.in_rank()) {
       end_crashed_rank();
     }
     abandon_outside_rank(thread == worker_);
@@ -114,7 +120,7 @@ class CrashHandler {
   }
 
   [[nodiscard]] bool is_stack_overflow() const {
-    const std::span<const std::byte> guard = simulation().fibers().memory().guard();
+    const std::span<const std::byte> guard = simulation_.fibers().memory().guard();
     const auto* address = static_cast<const std::byte*>(address_.value_or(nullptr));
     const auto frame = std::ranges::find_if(walk_.frames(), &StackFrame::interrupted);
     // A huge array steps over the guard, and takes the stack pointer along.
@@ -128,7 +134,7 @@ class CrashHandler {
 
   [[nodiscard]] std::string cause(const std::string& victim) const {
     if (is_stack_overflow()) {
-      const std::size_t size = simulation().config().stack_size;
+      const std::size_t size = simulation_.config().stack_size;
       return fmt::format(
           "stack overflow in {}: it needs more than {}; raise that with --stack-size, say to {}MiB",
           victim, readable_bytes(size), std::max<std::size_t>(size >> 17, 8));
@@ -138,32 +144,33 @@ class CrashHandler {
   }
 
   [[noreturn]] void end_crashed_rank() {
-    Simulation& world = simulation();
-    const char* call = std::exchange(world.locals().call, "a crash");
+    const char* call = std::exchange(simulation_.locals().call, "a crash");
     if (call == nullptr) {
-      world.service<ComputeClock>().stop();
+      clock_.stop();
     }
-    report_fault(world.now(), world.rank(),
-                 cause(running_rank_text() + (call != nullptr ? fmt::format(", in {}", call) : "")),
-                 exit_code_of_signal(signal_),
-                 is_stack_overflow() ? "stack overflow" : crash_name(signal_),
-                 [walk = walk_] { return backtrace_text(walk.frames()); });
+    faults_.report({.time = simulation_.now(),
+                    .rank = simulation_.rank(),
+                    .exit_code = exit_code_of_signal(signal_),
+                    .kind = is_stack_overflow() ? "stack overflow" : crash_name(signal_),
+                    .message = cause(running_rank_text() +
+                                     (call != nullptr ? fmt::format(", in {}", call) : "")),
+                    .details = [walk = walk_] { return backtrace_text(walk.frames()); }});
     first_crash_ = first_crash_ != 0 ? first_crash_ : engine::host_nanoseconds();
     // Inside a call the rank may have left the simulator's own state half changed.
     if (call != nullptr || engine::host_nanoseconds() - first_crash_ > crashing_nanoseconds) {
-      world.engine().stop();
+      simulation_.engine().stop();
     }
     deadline_.reset();
     stage_ = Stage::idle;
     handling_thread_ = 0;
-    world.fibers().finish();
+    simulation_.fibers().finish();
   }
 
   [[noreturn]] void abandon_outside_rank(bool on_main_thread) const {
-    if (const auto& first = simulation().service<Faults>().first(); first && first_crash_ != 0) {
+    if (const auto& first = faults_.first(); first && first_crash_ != 0) {
       abandon_run(first->message, first->exit_code);
     }
-    simulation().locals().call = "a crash";
+    simulation_.locals().call = "a crash";
     const std::string victim =
         on_main_thread ? fmt::format(
                              "the simulator, with the memory of {} in place; a program that "
@@ -173,21 +180,24 @@ class CrashHandler {
     abandon_run(cause(victim) + backtrace_text(walk_.frames()), exit_code_of_signal(signal_));
   }
 
-  [[noreturn]] void leave_with_last_words() {
-    if (!std::exchange(is_leaving_, true) && claim_last_word()) {
-      auto& output = simulation().service<Output>();
+  [[noreturn]] void leave_with_minimal_report() {
+    if (!std::exchange(is_leaving_, true) && claim_error_report()) {
       std::array<char, 160> words{};
       const char* end = fmt::format_to_n(words.data(), words.size(),
                                          "mupi: {} in rank {}, with too much damage to say more\n",
-                                         crash_name(signal_), simulation().rank())
+                                         crash_name(signal_), simulation_.rank())
                             .out;
-      write_fully(output.sink().descriptor(Stream::error), {words.data(), end});
+      write_fully(output_.sink().descriptor(Stream::error), {words.data(), end});
       deadline_->start(reporting_nanoseconds);
-      output.salvage();
+      output_.emergency_flush();
     }
     leave_abruptly(exit_code_of_signal(signal_));
   }
 
+  Simulation& simulation_;
+  ComputeClock& clock_;
+  Faults& faults_;
+  Output& output_;
   pid_t worker_ = host_process_id();
   std::atomic<pid_t> handling_thread_ = 0;
   Stage stage_ = Stage::idle;
@@ -201,8 +211,8 @@ class CrashHandler {
 
 }  // namespace
 
-void catch_crashes() {
-  static CrashHandler handler;
+void catch_crashes(Simulation& simulation) {
+  static CrashHandler handler(simulation);
   const stack_t stack{
       .ss_sp = engine::Mapping(handler_stack_bytes, engine::Mapping::Use::sparse).leak(),
       .ss_flags = 0,

@@ -8,8 +8,10 @@
 
 namespace mupi {
 
+class Simulation;
+
 // In each worker, on the thread that runs the ranks.
-void catch_crashes();
+void catch_crashes(Simulation& simulation);
 
 // From the frame that a signal interrupted out to the program's outermost. Each line starts with a
 // newline.

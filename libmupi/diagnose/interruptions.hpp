@@ -1,5 +1,5 @@
 // Ends the run in good order on Ctrl-C, SIGTERM, SIGHUP, --timeout or the end of the memory, even
-// if a rank never calls MPI again: a timer then catches that rank in its own code, and holds it.
+// if a rank never calls MPI again: a timer then catches that rank in its own code, and stops it.
 #pragma once
 
 #include <csignal>
@@ -10,17 +10,22 @@
 
 namespace mupi {
 
+class ComputeClock;
+class Faults;
+class MemoryGuard;
+class TimeLimit;
+
 class Interruptions final : public Service {
  public:
   explicit Interruptions(Simulation& simulation);
 
   // On the thread that runs the ranks.
   void install();
-  // Of memory and of virtual time. From a signal handler on the rank's stack, every few
-  // milliseconds of CPU time. It may not return.
+  // Checks the limits on memory and on virtual time. A signal handler on the rank's stack calls it
+  // every few milliseconds of CPU time. It does not return if it suspends the rank.
   void check_limits(void* context);
   // The run is over. From now on such a signal ends the process.
-  void stand_down();
+  void disarm();
 
  private:
   static void on_request(int signal);
@@ -29,6 +34,10 @@ class Interruptions final : public Service {
   void try_to_catch(void* context);
 
   Simulation& simulation_;
+  ComputeClock& clock_;
+  Faults& faults_;
+  MemoryGuard& memory_guard_;
+  TimeLimit* time_limit_;    // Null without --time-limit.
   pid_t worker_ = getpid();  // A child that a rank forks inherits the handlers.
   HostTimer timeout_;
   HostTimer catching_;

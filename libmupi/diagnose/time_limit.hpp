@@ -1,4 +1,4 @@
-// Holds each rank as its clock passes --time-limit. The others go on until they reach it too or
+// Suspends each rank as its clock passes --time-limit. The others go on until they reach it too or
 // wait, so where they all stop does not depend on the workers.
 #pragma once
 
@@ -6,6 +6,9 @@
 #include "libmupi/simulation.hpp"
 
 namespace mupi {
+
+class ComputeClock;
+class PostMortem;
 
 class TimeLimit final : public Service, private RankObserver {
  public:
@@ -17,9 +20,11 @@ class TimeLimit final : public Service, private RankObserver {
  private:
   void call_entered(const char* call, const void* return_address) override;
   void call_left() override;
-  [[noreturn]] void hold();
+  [[noreturn]] void suspend();
 
   Simulation& simulation_;
+  ComputeClock& clock_;
+  PostMortem& post_mortem_;
   Time limit_;
   Time last_entry_;
 };

@@ -202,7 +202,7 @@ void write_otf2_trace(const Timeline& timeline, const std::string& title, const 
   try {
     check_otf2_path(path);
     Otf2Writer(timeline, draft, name).write(title);
-    // The anchor goes first and comes last, so that it never leads to half a trace.
+    // The anchor file is removed first and put back last, so it never points to half a trace.
     fs::remove(path);
     fs::remove_all(folder / name);
     for (const std::string& part : {name, name + ".def", name + ".otf2"}) {

@@ -134,7 +134,7 @@ void start_progress_line(Simulation& simulation) {
   }
 }
 
-void make_way_for_output(bool ends_line) {
+void erase_progress_line(bool ends_line) {
   terminal.line_is_open = !ends_line;
   if (std::exchange(terminal.is_shown, false)) {
     write_fully(terminal.descriptor, "\033[K");

@@ -11,7 +11,7 @@ class Simulation;
 // standard error is a terminal and the summary is wanted of one host, all of these do nothing.
 void prepare_progress_line(const Config& config);
 void start_progress_line(Simulation& simulation);
-// Takes the line away before anything else is written. It stays away if that leaves a line open.
-void make_way_for_output(bool ends_line = true);
+// Before anything else is written. The line is not redrawn until that text ends with a newline.
+void erase_progress_line(bool ends_line = true);
 
 }  // namespace mupi

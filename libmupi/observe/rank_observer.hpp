@@ -34,7 +34,7 @@ class RankObserver {
   // Only the program's own point-to-point messages.
   virtual void message_sent(const MessageFacts& /*message*/, bool /*waits_for_receive*/) {}
   virtual void message_read(const MessageFacts& /*message*/) {}
-  // A collective takes so long if no member comes late: in this call, or in the one that ends it.
+  // A collective's duration if no member is late. It counts for this call, or the one that ends it.
   virtual void collective_costs(Duration /*cost*/, bool /*in_this_call*/) {}
 
   static bool any() { return first != nullptr; }

@@ -9,8 +9,8 @@
 namespace mupi {
 namespace {
 
-// Where the frame's callee keeps its way back, at or above `lowest`; or null. On x86-64 that is the
-// first word tried.
+// The slot that holds the return address into the frame, at or above `lowest`; or null. On x86-64
+// that is the first word tried.
 const std::uintptr_t* find_return_slot(const StackFrame& frame, const std::uintptr_t* lowest) {
   for (const std::uintptr_t* slot = frame.stack_pointer - 1; slot >= lowest; --slot) {
     if (*slot == frame.address + 1) {
@@ -65,7 +65,7 @@ std::uintptr_t CallSiteCache::learn(const void* depth, std::vector<KnownStack>& 
     }
     const std::uintptr_t* slot = frame.interrupted ? nullptr : find_return_slot(frame, lowest);
     if (slot == nullptr && (frame.interrupted || frame.address == stack.site)) {
-      return stack.site;  // Nothing on the stack would tell it from another.
+      return stack.site;  // Not cached: no return address identifies this site.
     }
     if (slot != nullptr) {
       stack.returns.insert(stack.returns.begin(), {.slot = slot, .value = *slot});

@@ -38,7 +38,7 @@ class Tracer final : public Service, private RankObserver {
   Simulation& simulation_;
   CallSites sites_;
   Timeline timeline_;
-  std::vector<RankCalls> calls_;  // Beside the timeline's ranks.
+  std::vector<RankCalls> calls_;  // One for each of the timeline's ranks.
   std::size_t events_for_rank_;
 };
 

@@ -29,8 +29,8 @@ constexpr int ticks_after_fault = 30;
 constexpr int ticks_after_interruption = 15;
 
 [[noreturn]] void leave_with_message(int descriptor, std::string_view message, int exit_code) {
-  if (claim_last_word()) {
-    make_way_for_output();
+  if (claim_error_report()) {
+    erase_progress_line();
     write_fully(descriptor, as_our_lines(message));
   }
   leave_abruptly(exit_code);
@@ -44,7 +44,8 @@ Fault Fault::with_details() const {
   return whole;
 }
 
-Faults::Faults(Simulation& simulation) : simulation_(simulation) {
+Faults::Faults(Simulation& simulation)
+    : simulation_(simulation), output_(simulation.service<Output>()) {
   simulation.engine().handle(kinds::fault, *this);
   simulation.engine().watch(*this);
   struct sigaction action{};
@@ -53,7 +54,7 @@ Faults::Faults(Simulation& simulation) : simulation_(simulation) {
   sigaction(leave_signal(), &action, nullptr);
 }
 
-Faults::~Faults() { stand_down(); }
+Faults::~Faults() { disarm(); }
 
 void Faults::report(Fault fault) {
   if (first_ && !fault.precedes(*first_)) {
@@ -63,9 +64,10 @@ void Faults::report(Fault fault) {
   const Duration latency = engine.lookahead().remote;
   const Time cutoff = std::max(fault.time + (latency * grace_latencies),
                                std::min(engine.safe_time(), Time::limit()));
-  // How far the others have run ahead depends on the workers. Only the law forbids showing it.
+  // How far other ranks have run ahead depends on the workers, so their later lines are dropped
+  // where the output must be reproducible.
   if (simulation_.config().compute == ComputeMode::none) {
-    simulation_.service<Output>().cut_off(cutoff);
+    output_.cut_off(cutoff);
   }
   engine.schedule({.time = cutoff + latency, .kind = kinds::fault, .source = fault.rank});
   first_ = std::move(fault);
@@ -121,7 +123,7 @@ void Faults::start_watchdog() {
   }
 }
 
-void Faults::stand_down() {
+void Faults::disarm() {
   if (watchdog_) {
     timer_delete(*watchdog_);
     watchdog_.reset();
@@ -143,7 +145,6 @@ void Faults::on_watchdog(int /*signal*/, siginfo_t* info, void* /*context*/) {
   }
   const int saved_error = errno;
   auto& self = simulation().service<Faults>();
-  auto& output = simulation().service<Output>();
   if (info->si_code != SI_TIMER) {
     self.told_to_leave_ = true;
     self.start_watchdog();
@@ -151,10 +152,10 @@ void Faults::on_watchdog(int /*signal*/, siginfo_t* info, void* /*context*/) {
   const bool stalled = self.has_stalled();
   // Output that is still busy a second later is stuck on a reader that takes nothing.
   if ((stalled || self.told_to_leave_) &&
-      (output.salvage() || self.idle_ticks_ > ticks_after_fault + 10)) {
-    const int descriptor = output.sink().descriptor(Stream::error);
+      (self.output_.emergency_flush() || self.idle_ticks_ > ticks_after_fault + 10)) {
+    const int descriptor = self.output_.sink().descriptor(Stream::error);
     if (self.first_ || self.interruption_ != 0) {
-      simulation().locals().call = "the watchdog";  // So that libc is the real one.
+      self.simulation_.locals().call = "the watchdog";  // So that libc is the real one.
       const Fault fault = self.first_ ? self.first_->with_details() : self.interruption();
       leave_with_message(descriptor, fault.message, fault.exit_code);
     }
@@ -192,7 +193,7 @@ void abandon_run(std::string_view message, int exit_code) {
   }
   auto& output = simulation().service<Output>();
   // Another thread may be printing. If it is this one that was, the lines cannot be reached.
-  for (int attempt = 0; attempt < 10'000 && !output.salvage(); ++attempt) {
+  for (int attempt = 0; attempt < 10'000 && !output.emergency_flush(); ++attempt) {
     sched_yield();
   }
   leave_with_message(output.sink().descriptor(Stream::error), message, exit_code);

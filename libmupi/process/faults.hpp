@@ -1,5 +1,5 @@
 // A worker's side of ending a run early: it keeps the first fault, stops the engine in good order,
-// and gives up on that if a rank that never calls MPI holds the run up.
+// and has a watchdog exit at once if a rank that never calls MPI keeps the engine from stopping.
 #pragma once
 
 #include <atomic>
@@ -13,7 +13,9 @@
 
 namespace mupi {
 
-// Of --time-limit and --timeout, as of timeout(1).
+class Output;
+
+// The exit code after --time-limit or --timeout, which is that of timeout(1).
 inline constexpr int exit_code_of_limit = 124;
 
 struct Fault {
@@ -45,8 +47,8 @@ class Faults final : public Service {
   // From a signal handler: stops the run where it is.
   void interrupt(int signal);
   void stop_if_interrupted();
-  // The run is over, so nothing can hold it up any more.
-  void stand_down();
+  // Stops the watchdog, once the run is over.
+  void disarm();
 
   [[nodiscard]] const std::optional<Fault>& first() const { return first_; }
 
@@ -59,6 +61,7 @@ class Faults final : public Service {
   [[nodiscard]] bool has_stalled();
 
   Simulation& simulation_;
+  Output& output_;
   std::optional<Fault> first_;
   std::atomic<int> interruption_ = 0;
   std::atomic<bool> told_to_leave_ = false;  // Another worker has ended.

@@ -10,7 +10,7 @@ namespace mupi {
 
 // Its resident pages, less those of files and of shared memory.
 std::uint64_t own_bytes();
-// While this stands still, so does own_bytes(). It is far cheaper to ask.
+// own_bytes() cannot grow without a page fault, and this is far cheaper to ask.
 long page_faults();
 
 class HostMemory {
@@ -25,7 +25,7 @@ class HostMemory {
   struct Group {
     std::uint64_t limit;
     std::string use_file;
-    const char* private_label;  // Cached files give way, so only these two kinds of use count.
+    const char* private_label;  // The page cache can be reclaimed, so only these count.
     const char* shared_label;
   };
 

@@ -93,7 +93,7 @@ Line LineQueue::pop() {
   return std::move(entry.line);
 }
 
-// A run holds all that came since the run before it, so one sequence number serves all its lines.
+// A sorted run holds every line since the previous run, so they can share one sequence number.
 void LineQueue::spill() {
   const auto loose =
       std::ranges::partition(heap_, [](const Entry& entry) { return entry.rest != nullptr; });

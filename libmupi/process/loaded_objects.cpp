@@ -7,7 +7,7 @@ namespace mupi {
 namespace {
 
 // The rest of glibc and of Open MPI, and stateless libraries whose constructors change libc. What
-// they need is not shared for their sake: Open MPI's Fortran modules need libgfortran.
+// they depend on may still be private, as libgfortran is under Open MPI's Fortran modules.
 constexpr std::array<std::string_view, 16> shared_prefixes{
     "linux-vdso.so", "libpthread.so", "libdl.so",   "librt.so",     "libutil.so",    "libresolv.so",
     "libanl.so",     "libmvec.so",    "libnss_",    "libmpi_mpifh", "libmpi_usempi", "libmpi_cxx",

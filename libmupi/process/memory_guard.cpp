@@ -7,7 +7,7 @@
 
 #include "engine/host_clock.hpp"
 #include "libmupi/observe/readable.hpp"
-#include "libmupi/process/fault.hpp"
+#include "libmupi/process/faults.hpp"
 
 namespace mupi {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 // A worker can fill some 50 MiB in this time.
 constexpr std::uint64_t check_interval = engine::rough_ticks(5'000);
 
-// An estimate needs a steady rise: over two halves of so many ranks, and at least so many bytes.
+// An estimate needs memory to have grown in both halves of the samples, each of this many ranks.
 constexpr std::uint64_t fewest_ranks_sampled = 16;
 constexpr std::uint64_t fewest_bytes_sampled = std::uint64_t{128} << 20;
 
@@ -23,10 +23,11 @@ constexpr std::uint64_t fewest_bytes_sampled = std::uint64_t{128} << 20;
 
 MemoryGuard::MemoryGuard(Simulation& simulation)
     : simulation_(simulation),
+      faults_(simulation.service<Faults>()),
       sharers_(simulation.engine().transport().workers_on_host()),
       next_check_(engine::host_ticks() + check_interval) {
   simulation.engine().watch(*this);
-  // Every rank is parked at the latest in MPI_Finalize.
+  // Every rank needs at least one parked image, since it blocks in MPI_Finalize if not before.
   const std::uint64_t least = engine::ImageStore::least_bytes * simulation.engine().local_count();
   if (least > fewest_bytes_sampled) {
     if (const Use use = measure(); least * sharers_ > use.capacity) {
@@ -76,7 +77,8 @@ void MemoryGuard::check() {
     foreseen = estimate(now).value_or(0) * sharers_;
     samples_.push_back(now);
   }
-  // An estimate must miss by a margin. A user who knows that it is too high can set a higher limit.
+  // An estimate counts only if it is an eighth over the bound. A higher --memory-limit overrules
+  // it.
   const std::uint64_t bound = std::max(use.capacity, simulation_.config().memory_limit);
   if (foreseen - (foreseen / 9) > bound || is_exhausted(use)) {
     refuse(refusal_text(std::max(foreseen, use.total), use.capacity, foreseen > use.total));
@@ -84,7 +86,7 @@ void MemoryGuard::check() {
   checked_bytes_ = use.own;
 }
 
-// It goes on at the lesser slope of the last two halves, so that one large rank does not count.
+// Extrapolates at the lesser slope of the samples' two halves, so one large rank does not count.
 std::optional<std::uint64_t> MemoryGuard::estimate(Sample now) const {
   const auto middle = std::ranges::lower_bound(samples_, now.ranks / 2, {}, &Sample::ranks);
   if (middle == samples_.end()) {
@@ -129,7 +131,10 @@ std::string MemoryGuard::refusal_text(std::uint64_t needed, std::uint64_t capaci
 }
 
 void MemoryGuard::refuse(std::string message) {
-  report_fault(Time(), simulation_.engine().first_local(), std::move(message), 1, "out of memory");
+  faults_.report({.time = {},
+                  .rank = simulation_.engine().first_local(),
+                  .kind = "out of memory",
+                  .message = std::move(message)});
   simulation_.engine().stop();
 }
 

@@ -12,6 +12,8 @@
 
 namespace mupi {
 
+class Faults;
+
 class MemoryGuard final : public Service {
  public:
   explicit MemoryGuard(Simulation& simulation);
@@ -45,6 +47,7 @@ class MemoryGuard final : public Service {
   void refuse(std::string message);
 
   Simulation& simulation_;
+  Faults& faults_;
   HostMemory host_;
   std::uint64_t sharers_;  // The workers of this host.
   std::uint64_t next_check_;

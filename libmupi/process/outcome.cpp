@@ -7,11 +7,12 @@
 
 #include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/compute/repeated_runs.hpp"
-#include "libmupi/diagnose/inquest.hpp"
 #include "libmupi/diagnose/interruptions.hpp"
-#include "libmupi/diagnose/verdict.hpp"
+#include "libmupi/diagnose/post_mortem.hpp"
+#include "libmupi/observe/json_text.hpp"
 #include "libmupi/observe/packing.hpp"
 #include "libmupi/observe/progress.hpp"
+#include "libmupi/observe/readable.hpp"
 #include "libmupi/observe/results.hpp"
 #include "libmupi/observe/summary.hpp"
 #include "libmupi/process/fault.hpp"
@@ -52,6 +53,64 @@ std::optional<Fault> gather_first_fault(Simulation& simulation, const std::optio
   }
 }
 
+std::string virtual_time_text(Time time) { return readable_seconds(time.in_seconds(), 6); }
+
+Fault deadlock_of(const FinalState& state, Rank ranks) {
+  const Time time = state.latest_clock();
+  return {.time = time,
+          .kind = "deadlock",
+          .message = fmt::format("deadlock at {}: {} of {} can never go on{}{}",
+                                 virtual_time_text(time), with_commas(state.unfinished_ranks()),
+                                 counted(ranks, "rank"), locations_text(state), waits_text(state))};
+}
+
+// The fault, with where the ranks are if it was an interruption; or else a deadlock or the time
+// limit; or nothing, if all ranks finished.
+std::optional<Fault> final_fault(std::optional<Fault> fault, const FinalState& state,
+                                 const Config& config) {
+  if (fault && fault->is_interruption) {
+    fault->time = state.latest_clock();
+    fault->message += fmt::format(", at a virtual time of {}{}", virtual_time_text(fault->time),
+                                  locations_text(state));
+  }
+  if (fault || state.unfinished_ranks() == 0) {
+    return fault;
+  }
+  if (!state.reached_time_limit) {
+    return deadlock_of(state, config.ranks);
+  }
+  const Time limit(config.observation.time_limit.value_or(Duration()));
+  return Fault{.time = limit,
+               .exit_code = exit_code_of_limit,
+               .kind = "time limit",
+               .message = fmt::format("time limit: the run was stopped at a virtual time of {}{}",
+                                      virtual_time_text(limit), locations_text(state))};
+}
+
+// Puts the fault and any warnings into the summary, and returns them for standard error.
+std::string record_fault(const std::optional<Fault>& fault, const FinalState& state,
+                         Summary& summary) {
+  std::string text;
+  if (fault) {
+    summary.outcome = fault->kind;
+    summary.exit_code = fault->exit_code;
+    summary.total.latest_finish = fault->time;
+    summary.sections.push_back(
+        {.key = "fault", .json = fmt::format(R"({{"message":{}}})", json_string(fault->message))});
+    text = as_our_lines(fault->message);
+  }
+  // A run that was cut short leaves messages on their way. In a deadlock they may be the clue.
+  if (fault ? fault->kind == "deadlock" : summary.total.finished_ranks == summary.config.ranks) {
+    std::string list;
+    for (const std::string& warning : state.leaks.warnings()) {
+      text += as_our_lines("warning: " + warning);
+      list.append(list.empty() ? "" : ",").append(json_string(warning));
+    }
+    summary.sections.push_back({.key = "warnings", .json = '[' + list + ']'});
+  }
+  return text;
+}
+
 }  // namespace
 
 void exit_rank(int status) {
@@ -64,27 +123,26 @@ void exit_rank(int status) {
 }
 
 int conclude_run(Simulation& simulation) {
-  simulation.service<Interruptions>().stand_down();
+  simulation.service<Interruptions>().disarm();
   auto& faults = simulation.service<Faults>();
-  faults.stand_down();
+  faults.disarm();
   auto& output = simulation.service<Output>();
   output.send_rest();
   const auto fault = gather_first_fault(simulation, faults.first());
   const auto failed_exit = gather_first_fault(simulation, simulation.service<FailedExit>().lowest);
   output.commit_rest();
-  const std::optional<Aftermath> aftermath =
-      simulation.service<Inquest>().gather(fault && fault->is_interruption);
+  const std::optional<FinalState> state =
+      simulation.service<PostMortem>().gather(fault && fault->is_interruption);
   std::optional<Summary> summary = gather_summary(simulation);
   simulation.service<ComputeClock>().add_to_summary(summary);
   const std::string repeat_failure = simulation.config().repetition.runs > 1
                                          ? simulation.service<RepeatedRuns>().conclude(summary)
                                          : "";
   const std::string trace_failure = deliver_observations(simulation, summary);
-  if (!summary || !aftermath) {
+  if (!summary || !state) {
     return 0;
   }
-  std::string text =
-      record_verdict(find_verdict(fault, *aftermath, summary->config), *aftermath, *summary);
+  std::string text = record_fault(final_fault(fault, *state, summary->config), *state, *summary);
   for (const std::string& failure : {output.sink().failure(), repeat_failure, trace_failure}) {
     if (!failure.empty()) {
       text += as_our_lines(failure);
@@ -97,7 +155,7 @@ int conclude_run(Simulation& simulation) {
     text +=
         fmt::format("mupi: rank {} exited with code {}\n", failed_exit->rank, summary->exit_code);
   }
-  make_way_for_output();
+  erase_progress_line();
   write_fully(output.sink().descriptor(Stream::error), text);
   return publish_summary(*summary);
 }

@@ -14,7 +14,8 @@ constexpr std::size_t longest_line = std::size_t{16} << 20;
 constexpr std::size_t batch_bytes = std::size_t{256} << 10;
 constexpr std::size_t run_ahead_bytes = std::size_t{2} << 20;
 
-// Turns may take a fiftieth of the wall time, after a first allowance.
+// A turn is a yield to the engine so that it commits lines. After a first allowance, turns may take
+// 2% of the wall time.
 constexpr std::uint64_t longest_turn = engine::rough_ticks(200);
 constexpr std::uint64_t shortest_turn = engine::rough_ticks(20);
 constexpr std::uint64_t turn_allowance = engine::rough_ticks(100'000);
@@ -223,12 +224,12 @@ void Output::commit_rest() {
   commit(Time::never());
 }
 
-bool Output::salvage() {
+bool Output::emergency_flush() {
   if (locked_.exchange(true, std::memory_order_acquire)) {
     return false;
   }
   for (auto& [key, line] : unfinished_) {
-    line.text += '\n';  // Other workers are writing out theirs.
+    line.text += '\n';  // Or another worker's output would continue the line.
   }
   end_all_lines();
   commit(Time::never());

@@ -39,8 +39,8 @@ class Output final : public Service {
   void send_rest();
   void commit_rest();
   // For a worker that must end at once: writes out the lines that it holds, and takes no more.
-  // False if it came in the middle of another of these calls.
-  bool salvage();
+  // False if it interrupted another call of this class.
+  bool emergency_flush();
 
   [[nodiscard]] const OutputSink& sink() const { return sink_; }
 

@@ -74,7 +74,7 @@ void OutputSink::flush() {
   if (buffer_.empty()) {
     return;
   }
-  make_way_for_output(buffer_.back() == '\n');
+  erase_progress_line(buffer_.back() == '\n');
   note_failure(stream_ == Stream::output ? "standard output" : "standard error",
                write_fully(descriptor(stream_), buffer_));
   if (!config_.output_directory.empty()) {

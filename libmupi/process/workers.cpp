@@ -23,23 +23,23 @@ namespace {
 
 using engine::WorkerId;
 
-constexpr WorkerId no_speaker = -1;
-constexpr WorkerId supervisor_speaks = -2;
+constexpr WorkerId no_reporter = -1;
+constexpr WorkerId supervisor_reports = -2;
 constexpr std::array forwarded_signals{SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2};
 constexpr timespec time_to_leave{.tv_sec = 5, .tv_nsec = 0};
 
 // Lies in memory that the supervisor and the workers share.
-struct Roster {
-  std::atomic<WorkerId> speaker = no_speaker;
+struct SharedStatus {
+  std::atomic<WorkerId> reporter = no_reporter;  // Who prints why the run ends abruptly.
   std::array<std::atomic<bool>, engine::SharedMemoryWorld::most_workers> finished{};
 
   bool claim(WorkerId claimant) {
-    WorkerId expected = no_speaker;
-    return speaker.compare_exchange_strong(expected, claimant);
+    WorkerId expected = no_reporter;  // Who prints why the run ends abruptly.
+    return reporter.compare_exchange_strong(expected, claimant);
   }
 };
 
-Roster* roster = nullptr;  // Null in a worker that has no supervisor.
+SharedStatus* shared_status = nullptr;  // Null in a worker that has no supervisor.
 WorkerId this_worker = 0;
 
 class Supervisor {
@@ -68,22 +68,22 @@ class Supervisor {
       if (workers_[worker] != 0 && waitpid(workers_[worker], &status, WNOHANG) > 0) {
         workers_[worker] = 0;
         --living_;
-        judge(worker, status);
+        note_exit(worker, status);
       }
     }
   }
 
-  void judge(WorkerId worker, int status) {
+  void note_exit(WorkerId worker, int status) {
     const int code =
         WIFEXITED(status) ? WEXITSTATUS(status) : exit_code_of_signal(WTERMSIG(status));
-    if (roster->finished.at(worker)) {
-      exit_code_ = worker == 0 && roster->speaker == no_speaker ? code : exit_code_;
+    if (shared_status->finished.at(worker)) {
+      exit_code_ = worker == 0 && shared_status->reporter == no_reporter ? code : exit_code_;
       return;
     }
-    if (roster->claim(supervisor_speaks)) {
-      write_fully(STDERR_FILENO, fmt::format("mupi: worker {} {}\n", worker, fate(status)));
+    if (shared_status->claim(supervisor_reports)) {
+      write_fully(STDERR_FILENO, fmt::format("mupi: worker {} {}\n", worker, exit_text(status)));
       exit_code_ = std::max(code, 1);
-    } else if (roster->speaker == worker) {
+    } else if (shared_status->reporter == worker) {
       exit_code_ = code;
     }
     if (!std::exchange(ending_, true)) {
@@ -91,7 +91,7 @@ class Supervisor {
     }
   }
 
-  static std::string fate(int status) {
+  static std::string exit_text(int status) {
     if (WIFEXITED(status)) {
       return fmt::format("exited with code {} in the middle of the run", WEXITSTATUS(status));
     }
@@ -131,7 +131,8 @@ std::unique_ptr<engine::Transport> become_worker(WorkerId workers) {
   if (workers == 1) {
     return world.transport(0);
   }
-  roster = new (engine::Mapping(sizeof(Roster), engine::Mapping::Use::shared).leak()) Roster;
+  shared_status =
+      new (engine::Mapping(sizeof(SharedStatus), engine::Mapping::Use::shared).leak()) SharedStatus;
   const sigset_t signals = supervised_signals();
   sigset_t former_mask;
   sigprocmask(SIG_BLOCK, &signals, &former_mask);
@@ -157,12 +158,12 @@ std::unique_ptr<engine::Transport> become_worker(WorkerId workers) {
 }
 
 void mark_finished() {
-  if (roster != nullptr) {
-    roster->finished.at(this_worker) = true;
+  if (shared_status != nullptr) {
+    shared_status->finished.at(this_worker) = true;
   }
 }
 
-bool claim_last_word() { return roster == nullptr || roster->claim(this_worker); }
+bool claim_error_report() { return shared_status == nullptr || shared_status->claim(this_worker); }
 
 void leave_abruptly(int exit_code) {
   syscall(SYS_exit_group, exit_code);

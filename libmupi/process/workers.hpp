@@ -14,11 +14,11 @@ namespace mupi {
 // code. Throws std::system_error if the workers cannot be started.
 std::unique_ptr<engine::Transport> become_worker(engine::WorkerId workers);
 
-// This worker has seen the run through, so its exit is no reason to end the others.
+// This worker has reached the end of the run, so its exit is no reason to end the others.
 void mark_finished();
 // Whether this is the first worker that wants to say why the run ends abruptly. The exit code of
 // that worker is the run's.
-bool claim_last_word();
+bool claim_error_report();
 // Ends this process without running anything more in it.
 [[noreturn]] void leave_abruptly(int exit_code);
 

@@ -3,9 +3,9 @@
 #include <cerrno>
 #include <utility>
 
-#include "libmupi/diagnose/holding.hpp"
 #include "libmupi/diagnose/host_timer.hpp"
 #include "libmupi/diagnose/interruptions.hpp"
+#include "libmupi/diagnose/suspension.hpp"
 #include "libmupi/process/faults.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/startup/spin_sampler.hpp"
@@ -32,7 +32,7 @@ void on_tick(int /*signal*/, siginfo_t* info, void* context) {
   ticks_in_turn =
       std::exchange(switches_at_last_tick, switches) == switches ? ticks_in_turn + 1 : 0;
   if (ticks_in_turn >= ticks_a_turn && in_program() && !is_left_to_watchdog() &&
-      interrupted_code() == CodeOwner::program) {
+      interrupted_code(simulation()) == CodeOwner::program) {
     simulation().service<ComputeClock>().stop();
     simulation().engine().yield(simulation().now());
     simulation().service<ComputeClock>().start();

@@ -92,7 +92,7 @@ int simulate() {
   if (may_cancel()) {
     simulation.service<Matching>().expect_cancels();
   }
-  catch_crashes();
+  catch_crashes(simulation);
   simulation.service<Interruptions>().install();
   capture_standard_streams();
   make_program_private();

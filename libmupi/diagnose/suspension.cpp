@@ -1,4 +1,4 @@
-#include "libmupi/diagnose/holding.hpp"
+#include "libmupi/diagnose/suspension.hpp"
 
 #include <dlfcn.h>
 #include <sys/syscall.h>
@@ -25,20 +25,20 @@ const std::array allocator_entries{real_entry("malloc"), real_entry("calloc"),
 
 }  // namespace
 
-void hold_running_rank() {
+void suspend_running_rank(Simulation& simulation) {
   for (;;) {
-    simulation().block();
+    simulation.block();
   }
 }
 
-int holding_signal() { return SIGRTMAX - 1; }
+int suspending_signal() { return SIGRTMAX - 1; }
 
-CodeOwner interrupted_code() {
+CodeOwner interrupted_code(Simulation& simulation) {
   // The scheduler has a stack of its own, and so may a signal handler or coroutine of the program.
-  const std::span<std::byte> stack = simulation().fibers().memory().stack();
+  const std::span<std::byte> stack = simulation.fibers().memory().stack();
   const auto* here = static_cast<const std::byte*>(__builtin_frame_address(0));
-  if (here < stack.data() || here >= stack.data() + stack.size() || !simulation().in_rank() ||
-      simulation().locals().call != nullptr) {
+  if (here < stack.data() || here >= stack.data() + stack.size() || !simulation.in_rank() ||
+      simulation.locals().call != nullptr) {
     return CodeOwner::nobody;
   }
   Backtrace walk;

@@ -1,4 +1,4 @@
-#include "libmupi/diagnose/inquest.hpp"
+#include "libmupi/diagnose/post_mortem.hpp"
 
 #include <fmt/core.h>
 
@@ -31,12 +31,13 @@ std::string communicator_text(const Communicator& communicator) {
 
 }  // namespace
 
-Inquest::Inquest(Simulation& simulation) : simulation_(simulation) {
+PostMortem::PostMortem(Simulation& simulation)
+    : simulation_(simulation), matching_(simulation.service<Matching>()) {
   simulation.engine().handle(kinds::observation, *this);
 }
 
 // An empty packet asks for the survey.
-void Inquest::receive(const engine::Packet& packet) {
+void PostMortem::receive(const engine::Packet& packet) {
   wanted_ = wanted_ || packet.bytes.empty();
   for (engine::Bytes bytes = packet.bytes; !bytes.empty();) {
     sends_.push_back(engine::take<WaitingSend>(bytes));
@@ -44,17 +45,16 @@ void Inquest::receive(const engine::Packet& packet) {
 }
 
 // A send that waits shows only at its receiver, so the sender's worker is told of it.
-void Inquest::examine_messages() {
-  auto& matching = simulation_.service<Matching>();
+void PostMortem::examine_messages() {
   engine::Engine& engine = simulation_.engine();
-  for (Rank rank = engine.first_local(); matching.was_used() && engine.is_local(rank); ++rank) {
-    const MatchQueue& queue = matching.unreceived(rank);
+  for (Rank rank = engine.first_local(); matching_.was_used() && engine.is_local(rank); ++rank) {
+    const MatchQueue& queue = matching_.unreceived(rank);
     for (const MatchEntry* entry = queue.front(); entry != nullptr; entry = queue.after(*entry)) {
       const auto& message = static_cast<const Message&>(*entry);
       if (!is_user_context(message.key.context)) {
         continue;
       }
-      own_.leftovers.add_message({rank, message.from, message.key.tag, message.size});
+      own_.leaks.add_message({rank, message.from, message.key.tag, message.size});
       const WaitingSend send{{message.from, rank, message.key.tag, true, message.key.context},
                              message.waiting_send};
       if (send.request != nullptr && engine.is_local(message.from)) {
@@ -67,7 +67,7 @@ void Inquest::examine_messages() {
   }
 }
 
-Inquest::RawPlace Inquest::visit(Rank rank) {
+PostMortem::RawLocation PostMortem::visit(Rank rank) {
   engine::Fibers& fibers = simulation_.fibers();
   const Rank index = rank - simulation_.engine().first_local();
   if (!fibers.is_alive(index)) {
@@ -80,26 +80,25 @@ Inquest::RawPlace Inquest::visit(Rank rank) {
                       [&](Backtrace& walk) { fibers.call_on_top([&] { walk.capture(); }); })};
 }
 
-RankPlace Inquest::RawPlace::named() const {
+RankLocation PostMortem::RawLocation::named() const {
   return {stage, {call != nullptr ? call : "", find_source_place(address)}};
 }
 
-std::string Inquest::place_line(Rank rank) {
+std::string PostMortem::place_line(Rank rank) {
   if (simulation_.in_rank() || !simulation_.engine().is_local(rank)) {
     return {};
   }
-  const RankPlace place = visit(rank).named();
+  const RankLocation place = visit(rank).named();
   return place.stage == RankStage::in_call
              ? fmt::format("\n  rank {} is in {}", rank, place.site.text())
              : "";
 }
 
-// The peer of a receive is still a rank of its communicator.
-std::optional<RankWait> Inquest::find_wait(Rank rank, std::string_view call) {
+// A receive's peer is a rank in its communicator, until name_peers() turns it into a world rank.
+std::optional<RankWait> PostMortem::find_wait(Rank rank, std::string_view call) {
   const bool any_will_do = waits_for_any_request(call);
-  auto& matching = simulation_.service<Matching>();
-  if (matching.was_used()) {
-    for (const Receive* receive : matching.unmatched(rank)) {
+  if (matching_.was_used()) {
+    for (const Receive* receive : matching_.unmatched(rank)) {
       const MatchKey& key = receive->key;
       if (is_user_context(key.context) && (any_will_do || receive->is_awaited())) {
         return RankWait{rank, key.source, key.tag, false, key.context};
@@ -115,28 +114,28 @@ std::optional<RankWait> Inquest::find_wait(Rank rank, std::string_view call) {
   return std::nullopt;
 }
 
-void Inquest::survey_ranks() {
+void PostMortem::survey_ranks() {
   std::ranges::sort(sends_, {}, [](const WaitingSend& send) {
     return std::tie(send.wait.rank, send.wait.peer, send.wait.tag, send.wait.context);
   });
   const engine::Engine& engine = simulation_.engine();
-  std::map<RawPlace, RankCrowd> crowds;
+  std::map<RawLocation, RankClass> classes;
   for (Rank rank = engine.first_local(); engine.is_local(rank); ++rank) {
-    const RawPlace place = visit(rank);
+    const RawLocation place = visit(rank);
     const bool has_clock = place.stage == RankStage::in_call || place.stage == RankStage::computing;
-    crowds[place].add(rank, has_clock ? simulation_.now() : Time());
+    classes[place].add(rank, has_clock ? simulation_.now() : Time());
     if (const auto wait = place.call != nullptr ? find_wait(rank, place.call) : std::nullopt) {
       own_.waits.push_back(*wait);
     }
   }
-  for (auto& [place, crowd] : crowds) {
-    crowd.place = place.named();
-    own_.crowds.push_back(std::move(crowd));
+  for (auto& [place, ranks] : classes) {
+    ranks.place = place.named();
+    own_.classes.push_back(std::move(ranks));
   }
   name_peers();
 }
 
-void Inquest::name_peers() {
+void PostMortem::name_peers() {
   std::multimap<Context, const Communicator*> by_context;
   for (const auto* each = Communicator::newest(); each != nullptr; each = each->older()) {
     by_context.emplace(each->context(), each);
@@ -156,10 +155,10 @@ void Inquest::name_peers() {
   }
 }
 
-std::optional<Aftermath> Inquest::gather(bool wants_whereabouts) {
+std::optional<FinalState> PostMortem::gather(bool wants_locations) {
   engine::Engine& engine = simulation_.engine();
-  // A worker whose ranks have all finished has its place in the picture too.
-  if (wants_whereabouts ||
+  // Every worker takes part in the survey, even one whose ranks have all finished.
+  if (wants_locations ||
       (!engine.stopped() && simulation_.finished_ranks() != engine.local_count())) {
     wanted_ = true;
     for (engine::WorkerId other = 0; other < engine.partition().workers(); ++other) {
@@ -173,8 +172,8 @@ std::optional<Aftermath> Inquest::gather(bool wants_whereabouts) {
   if (wanted_) {
     survey_ranks();
   }
-  Aftermath whole;
-  for (const Aftermath& part : gather_values(engine, std::move(own_))) {
+  FinalState whole;
+  for (const FinalState& part : gather_values(engine, std::move(own_))) {
     whole.append(part);
   }
   return engine.self() == 0 ? std::optional(std::move(whole)) : std::nullopt;

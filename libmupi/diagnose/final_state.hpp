@@ -1,5 +1,5 @@
 // What is left when a run is over: where the unfinished ranks are, whom they wait for, and the
-// messages and requests that nobody saw to.
+// messages and requests that were leaked.
 #pragma once
 
 #include <cstdint>
@@ -15,26 +15,26 @@ namespace mupi {
 
 enum class RankStage : std::uint8_t { in_call, computing, not_started, finished };
 
-struct RankPlace {
+struct RankLocation {
   RankStage stage = RankStage::in_call;
   NamedSite site;
 
   // "in MPI_Recv", "computing", ...
   [[nodiscard]] std::string activity() const;
-  auto operator<=>(const RankPlace&) const = default;
+  auto operator<=>(const RankLocation&) const = default;
 };
 
-// The ranks that are at one place.
-struct RankCrowd {
+// An equivalence class: the ranks that are at one location.
+struct RankClass {
   static constexpr std::size_t most_spans = std::size_t{1} << 20;  // For each worker.
 
-  RankPlace place;
+  RankLocation place;
   std::int64_t count = 0;
   Time latest;
-  std::vector<RankSpan> spans;  // In order. They hold the first rank, and all but for the limit.
+  std::vector<RankSpan> spans;  // In order. Those past most_spans are left out.
 
   void add(Rank rank, Time clock);
-  void append(const RankCrowd& later);
+  void append(const RankClass& later);
   [[nodiscard]] bool contains(Rank rank) const;
 };
 
@@ -54,7 +54,7 @@ struct CommunicatorNote {
   std::string text;  // "on \"halo\"", "on a communicator of 4 ranks"
 };
 
-struct Leftovers {
+struct Leaks {
   struct Message {
     Rank to = 0;
     Rank from = 0;
@@ -69,20 +69,20 @@ struct Leftovers {
 
   void add_message(const Message& message);
   void add_requests(Rank rank, std::uint64_t count);
-  void add(const Leftovers& other);
+  void add(const Leaks& other);
   [[nodiscard]] std::vector<std::string> warnings() const;
 };
 
-struct Aftermath {
-  std::vector<RankCrowd> crowds;                // Empty if nobody asked where the ranks are.
+struct FinalState {
+  std::vector<RankClass> classes;               // Empty if nobody asked where the ranks are.
   std::vector<RankWait> waits;                  // At most one for each rank, in order.
   std::vector<CommunicatorNote> communicators;  // Of the waits, the world aside.
-  Leftovers leftovers;
+  Leaks leaks;
   bool reached_time_limit = false;
 
   // Adds that of a worker with higher ranks.
-  void append(const Aftermath& later);
-  [[nodiscard]] const RankCrowd* crowd_of(Rank rank) const;
+  void append(const FinalState& later);
+  [[nodiscard]] const RankClass* class_of(Rank rank) const;
   [[nodiscard]] const RankWait* wait_of(Rank rank) const;
   [[nodiscard]] std::int64_t unfinished_ranks() const;
   [[nodiscard]] Time latest_clock() const;
@@ -91,8 +91,8 @@ struct Aftermath {
 // Each of these is a few lines, whatever the number of ranks, and each line starts with a newline.
 
 // The ranks, grouped by where they are.
-std::string whereabouts_text(const Aftermath& aftermath);
+std::string locations_text(const FinalState& state);
 // A cycle of ranks that wait for each other, or else a chain that leads to one that never answers.
-std::string waits_text(const Aftermath& aftermath);
+std::string waits_text(const FinalState& state);
 
 }  // namespace mupi

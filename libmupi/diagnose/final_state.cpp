@@ -1,4 +1,4 @@
-#include "libmupi/diagnose/aftermath.hpp"
+#include "libmupi/diagnose/final_state.hpp"
 
 #include <fmt/core.h>
 
@@ -9,7 +9,7 @@
 
 namespace mupi {
 
-std::string RankPlace::activity() const {
+std::string RankLocation::activity() const {
   switch (stage) {
     case RankStage::in_call:
       return "in " + site.call;
@@ -23,7 +23,7 @@ std::string RankPlace::activity() const {
   return "finished";
 }
 
-void RankCrowd::add(Rank rank, Time clock) {
+void RankClass::add(Rank rank, Time clock) {
   ++count;
   latest = std::max(latest, clock);
   if (!spans.empty() && spans.back().last + 1 == rank) {
@@ -33,8 +33,8 @@ void RankCrowd::add(Rank rank, Time clock) {
   }
 }
 
-// The compiler may have copied a call, so the two can also be of one worker, and interleave.
-void RankCrowd::append(const RankCrowd& later) {
+// The compiler may duplicate a call site, so both classes can be of one worker, and interleave.
+void RankClass::append(const RankClass& later) {
   count += later.count;
   latest = std::max(latest, later.latest);
   std::vector<RankSpan> all;
@@ -50,20 +50,20 @@ void RankCrowd::append(const RankCrowd& later) {
   }
 }
 
-bool RankCrowd::contains(Rank rank) const {
+bool RankClass::contains(Rank rank) const {
   const auto span = std::ranges::lower_bound(spans, rank, {}, &RankSpan::last);
   return span != spans.end() && span->first <= rank;
 }
 
-void Leftovers::add_message(const Message& message) {
+void Leaks::add_message(const Message& message) {
   add({.messages = 1, .first_message = message, .requests = 0, .first_requester = 0});
 }
 
-void Leftovers::add_requests(Rank rank, std::uint64_t count) {
+void Leaks::add_requests(Rank rank, std::uint64_t count) {
   add({.messages = 0, .first_message = {}, .requests = count, .first_requester = rank});
 }
 
-void Leftovers::add(const Leftovers& other) {
+void Leaks::add(const Leaks& other) {
   const auto order = [](const Message& each) { return std::tie(each.to, each.from, each.tag); };
   if (messages == 0 || (other.messages != 0 && order(other.first_message) < order(first_message))) {
     first_message = other.first_message;
@@ -75,7 +75,7 @@ void Leftovers::add(const Leftovers& other) {
   requests += other.requests;
 }
 
-std::vector<std::string> Leftovers::warnings() const {
+std::vector<std::string> Leaks::warnings() const {
   std::vector<std::string> lines;
   if (messages != 0) {
     lines.push_back(fmt::format("{} sent but never received{} from rank {} to rank {}, tag {}, {}",
@@ -91,42 +91,43 @@ std::vector<std::string> Leftovers::warnings() const {
   return lines;
 }
 
-void Aftermath::append(const Aftermath& later) {
-  for (const RankCrowd& crowd : later.crowds) {
-    const auto same = std::ranges::find(crowds, crowd.place, &RankCrowd::place);
-    if (same == crowds.end()) {
-      crowds.push_back(crowd);
+void FinalState::append(const FinalState& later) {
+  for (const RankClass& ranks : later.classes) {
+    const auto same = std::ranges::find(classes, ranks.place, &RankClass::place);
+    if (same == classes.end()) {
+      classes.push_back(ranks);
     } else {
-      same->append(crowd);
+      same->append(ranks);
     }
   }
   waits.insert(waits.end(), later.waits.begin(), later.waits.end());
   communicators.insert(communicators.end(), later.communicators.begin(), later.communicators.end());
-  leftovers.add(later.leftovers);
+  leaks.add(later.leaks);
   reached_time_limit = reached_time_limit || later.reached_time_limit;
 }
 
-const RankCrowd* Aftermath::crowd_of(Rank rank) const {
-  const auto crowd =
-      std::ranges::find_if(crowds, [rank](const RankCrowd& each) { return each.contains(rank); });
-  return crowd != crowds.end() ? &*crowd : nullptr;
+const RankClass* FinalState::class_of(Rank rank) const {
+  const auto ranks =
+      std::ranges::find_if(classes, [rank](const RankClass& each) { return each.contains(rank); });
+  return ranks != classes.end() ? &*ranks : nullptr;
 }
 
-const RankWait* Aftermath::wait_of(Rank rank) const {
+const RankWait* FinalState::wait_of(Rank rank) const {
   const auto wait = std::ranges::lower_bound(waits, rank, {}, &RankWait::rank);
   return wait != waits.end() && wait->rank == rank ? &*wait : nullptr;
 }
 
-std::int64_t Aftermath::unfinished_ranks() const {
+std::int64_t FinalState::unfinished_ranks() const {
   std::int64_t count = 0;
-  for (const RankCrowd& crowd : crowds) {
-    count += crowd.place.stage == RankStage::finished ? 0 : crowd.count;
+  for (const RankClass& ranks : classes) {
+    count += ranks.place.stage == RankStage::finished ? 0 : ranks.count;
   }
   return count;
 }
 
-Time Aftermath::latest_clock() const {
-  return crowds.empty() ? Time() : std::ranges::max_element(crowds, {}, &RankCrowd::latest)->latest;
+Time FinalState::latest_clock() const {
+  return classes.empty() ? Time()
+                         : std::ranges::max_element(classes, {}, &RankClass::latest)->latest;
 }
 
 }  // namespace mupi
