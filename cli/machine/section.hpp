@@ -40,8 +40,10 @@ inline std::size_t parse(const std::string& text, unit::Size unit) {
     refuse(R"({} has no unit of size; write, say, "512B" or "64KiB")", in_quotes(text));
   }
   if (bytes < unit.least || bytes > unit.most) {
-    refuse("{} is not from {} to {}", in_quotes(text), readable_bytes(unit.least),
-           readable_bytes(unit.most));
+    const auto typed = [](std::size_t bound) {
+      return absl::StrReplaceAll(readable_bytes(bound), {{" ", ""}});
+    };
+    refuse("{} is not from {} to {}", in_quotes(text), typed(unit.least), typed(unit.most));
   }
   return bytes;
 }

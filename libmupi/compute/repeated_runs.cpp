@@ -27,8 +27,6 @@ struct RepeatFigures {
   BurstHistory::Tally tally;
   bool earlier_was_full = false;
   std::string failure;
-
-  void fields(auto& visit) { visit(tally, earlier_was_full, failure); }
 };
 
 std::string history_path(Simulation& simulation, int number, int turn) {

@@ -27,7 +27,7 @@ struct Level {
                "The least that a message takes", .option = "--latency TIME");
   // With a curve, only beyond its last point.
   MUPI_SETTING(double, picoseconds_per_byte, 100, unit::Bandwidth(), "bandwidth",
-               "Of every message", .option = "--bandwidth RATE");
+               "Of every message; as an option it replaces a curve", .option = "--bandwidth RATE");
   MUPI_SETTING(Duration, send_overhead, {}, unit::Cost(), "send_overhead",
                "The sender's time before a message leaves");
   // A ping-pong hides this, and an exchange does not.

@@ -77,8 +77,7 @@ void MemoryGuard::check() {
     foreseen = estimate(now).value_or(0) * sharers_;
     samples_.push_back(now);
   }
-  // An estimate counts only if it is an eighth over the bound. A higher --memory-limit overrules
-  // it.
+  // An estimate counts only if it is an eighth over the bound. --memory-limit can raise that.
   const std::uint64_t bound = std::max(use.capacity, simulation_.config().memory_limit);
   if (foreseen - (foreseen / 9) > bound || is_exhausted(use)) {
     refuse(refusal_text(std::max(foreseen, use.total), use.capacity, foreseen > use.total));

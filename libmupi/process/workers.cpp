@@ -34,7 +34,7 @@ struct SharedStatus {
   std::array<std::atomic<bool>, engine::SharedMemoryWorld::most_workers> finished{};
 
   bool claim(WorkerId claimant) {
-    WorkerId expected = no_reporter;  // Who prints why the run ends abruptly.
+    WorkerId expected = no_reporter;
     return reporter.compare_exchange_strong(expected, claimant);
   }
 };

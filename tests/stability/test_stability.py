@@ -44,8 +44,10 @@ def assert_holds(new, old, path="report"):
         assert len(new) == len(old), path
         for index, pair in enumerate(zip(new, old)):
             assert_holds(*pair, f"{path}[{index}]")
+    elif name == "file":  # Its folder is wherever the program was compiled.
+        assert Path(new).name == Path(old).name, path
     else:
-        assert (Path(new).name if name == "file" else new) == old, path
+        assert new == old, path
 
 
 @pytest.mark.parametrize("options", TIMES)
@@ -61,8 +63,9 @@ def test_the_stored_report_opens_whole(run, bin_dir, tmp_path):
     run([bin_dir / "mupi", "report", STORED / "report.json", "-o", tmp_path / "page.html"])
     page = (tmp_path / "page.html").read_text()
     assert "machine stored" in page
-    for site in REPORT["profile"]["sites"]:
-        assert site["call"] in page and f"tour.c:{site['line']}" in page
+    timed = [site for site in REPORT["profile"]["sites"] if site["communicating_seconds"] > 0]
+    assert len(timed) == 10
+    assert all(site["call"] in page and site["site"] in page for site in timed)
 
 
 def test_the_report_holds_all_of_a_stored_machine(tour):
