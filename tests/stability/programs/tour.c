@@ -47,7 +47,7 @@ int main(int argc, char** argv) {
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   mupi_charge(1e-6 * rank);
   end_step("compute");
-  shift("small", 8, 1);
+  shift("small", 100, 1);  // Release 0.1.0 profiled tinier messages wrongly, as waiting.
   shift("middle", 3000, 1);
   shift("large", most_bytes, 1);
   shift("far", most_bytes, ranks / 2);
