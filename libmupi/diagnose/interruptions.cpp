@@ -128,7 +128,9 @@ void Interruptions::try_to_catch(void* context) {
     abandon_signal_handler(context);
     suspend_running_rank(simulation_);
   }
-  if (refuses && is_last) {
+  // A single try may land in the shim's malloc or in another signal's handler, which soon return.
+  tries_in_simulator_ = owner == CodeOwner::runtime ? 0 : tries_in_simulator_ + 1;
+  if (refuses && is_last && tries_in_simulator_ > tries_before_stopping_in_libc) {
     abandon_run(memory_guard_.exhaustion_text());  // The simulator cannot be suspended.
   }
   catching_.start(refuses ? hurried_nanoseconds : catching_nanoseconds);

@@ -43,6 +43,7 @@ class Interruptions final : public Service {
   HostTimer catching_;
   std::int64_t requested_at_ = 0;
   int tries_ = 0;
+  int tries_in_simulator_ = 0;  // In a row.
   bool lacks_memory_ = false;
   bool is_over_ = false;
 };
