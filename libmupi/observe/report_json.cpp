@@ -59,7 +59,7 @@ Json figures_json(const WorkerFigures& figures) {
 // Adds a setting, with its unit in its name. One that is not given is null.
 template <class Unit, class Value>
 void add_setting(Json& json, const std::string& name, Unit unit, const Value& value) {
-  const auto unless = [](bool is_absent, auto given) { return is_absent ? Json() : Json(given); };
+  const auto unless = [](bool absent, const auto& given) { return absent ? Json() : Json(given); };
   if constexpr (requires { value.has_value(); }) {
     add_setting(json, name, unit, value.value_or(typename Value::value_type()));
     json.back() = unless(!value, json.back());
