@@ -8,6 +8,7 @@ namespace mupi::kinds {
 enum : engine::Kind {
   link,
   link_delivery,
+  rendezvous_data,
   routed_message,
   message,
   message_reply,

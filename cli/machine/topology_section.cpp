@@ -42,11 +42,11 @@ void read_value(const Entry& entry, unit::Topology, Interconnect& interconnect) 
   const Entry table = entry.is_option() ? table_of_option(entry.text) : entry;
   const Entry* kind = table.find("kind");
   if (kind == nullptr) {
-    const auto& kinds = Interconnect::kind_names;
+    const auto kinds = Interconnect::kind_names();
     table.refuse_here("[topology] needs a kind: " + one_of(Words(kinds.begin() + 1, kinds.end())));
   }
   Interconnect fresh;
-  read_value(*kind, unit::Choice{Interconnect::kind_names}, fresh.kind);
+  read_value(*kind, unit::Choice{Interconnect::kind_names()}, fresh.kind);
   if (fresh.kind != interconnect.kind) {
     interconnect = fresh;
   }

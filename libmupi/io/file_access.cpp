@@ -12,15 +12,6 @@ namespace {
 // Scattered data moves in pieces of this size, which bounds the memory that an access takes.
 constexpr std::size_t piece_bytes = std::size_t{1} << 20;
 
-class FileRequest final : public Request {
- public:
-  FileRequest(Rank owner, std::size_t bytes) : Request(owner), bytes_(bytes) {}
-  Status finish() override { return {.bytes = bytes_}; }
-
- private:
-  std::size_t bytes_;
-};
-
 }  // namespace
 
 Status File::access(const Access& access) {
@@ -31,9 +22,8 @@ Status File::access(const Access& access) {
 
 RequestPtr File::start(const Access& access) {
   const Result result = carry_out(access);
-  RequestPtr request = make_request<FileRequest>(simulation_.rank(), result.bytes);
-  request->end_at(result.end);
-  return request;
+  return request_ending_at<KnownRequest>(simulation_.rank(), result.end,
+                                         Status{.bytes = result.bytes});
 }
 
 // A rank's failure is kept for the end, or the others would wait for it there for ever.

@@ -25,11 +25,11 @@ void FileServer::detach(Member member) {
 }
 
 Offset FileServer::advance_shared_position(Member member, Offset bytes) {
-  return ask(member, {.head = {.action = Action::advance, .amount = bytes}}).outcome;
+  return ask(member, {.head = {.action = Action::advance, .amount = bytes}}).head.outcome;
 }
 
 Outcome FileServer::size(Member member) {
-  return ask(member, {.head = {.action = Action::size}}).outcome;
+  return ask(member, {.head = {.action = Action::size}}).head.outcome;
 }
 
 Outcome FileServer::transfer(Member member, Direction direction, std::span<const Extent> extents,
@@ -42,7 +42,7 @@ Outcome FileServer::transfer(Member member, Direction direction, std::span<const
   }
   query = ask(member, std::move(query));
   std::ranges::copy(query.data, data.begin());
-  return query.outcome;
+  return query.head.outcome;
 }
 
 FileServer::Query FileServer::ask(Member member, Query query) {
@@ -55,18 +55,11 @@ FileServer::Query FileServer::ask(Member member, Query query) {
     return query;
   }
 
-  engine::Engine& engine = simulation_.engine();
   const Time arrival = network_.file_request(head.client, head.server, simulation_.now());
-  if (engine.is_local(head.server)) {
+  if (simulation_.engine().is_local(head.server)) {
     await_turn(head, arrival);
   } else {
-    std::vector<std::byte> wire;
-    const std::size_t count = query.extents.size();
-    for (const engine::Bytes part : {engine::bytes_of(head), engine::bytes_of(count),
-                                     std::as_bytes(std::span(query.extents))}) {
-      wire.insert(wire.end(), part.begin(), part.end());
-    }
-    engine.send(engine.partition().owner(head.server), kinds::file, arrival, wire, query.data);
+    send(query, head.server, kinds::file, arrival);
   }
   const Time end = network_.file_request(head.server, head.client, arrival);
   const auto place = queries_.emplace(simulation_.rank(), std::move(query)).first;
@@ -79,22 +72,35 @@ void FileServer::carry_out(Query& query) {
   OpenFile& file = files_.at(query.head.context);
   switch (query.head.action) {
     case Action::advance:
-      query.outcome = file.shared_position;
+      query.head.outcome = file.shared_position;
       file.shared_position += query.head.amount;
       break;
     case Action::size:
-      query.outcome = file.host_file.size();
+      query.head.outcome = file.host_file.size();
       break;
     case Action::write:
-      query.outcome = file.host_file.transfer(Direction::write, query.extents, query.data.data());
+      query.head.outcome =
+          file.host_file.transfer(Direction::write, query.extents, query.data.data());
       query.data.clear();
       break;
     case Action::read:
       query.data.resize(query.head.amount);
-      query.outcome = file.host_file.transfer(Direction::read, query.extents, query.data.data());
-      query.data.resize(std::max<Outcome>(query.outcome, 0));
+      query.head.outcome =
+          file.host_file.transfer(Direction::read, query.extents, query.data.data());
+      query.data.resize(std::max<Outcome>(query.head.outcome, 0));
       break;
   }
+}
+
+void FileServer::send(const Query& query, Rank to, engine::Kind kind, Time arrival) {
+  std::vector<std::byte> wire;
+  const std::size_t count = query.extents.size();
+  for (const engine::Bytes part : {engine::bytes_of(query.head), engine::bytes_of(count),
+                                   std::as_bytes(std::span(query.extents))}) {
+    wire.insert(wire.end(), part.begin(), part.end());
+  }
+  engine::Engine& engine = simulation_.engine();
+  engine.send(engine.partition().owner(to), kind, arrival, wire, query.data);
 }
 
 void FileServer::await_turn(const QueryHead& head, Time arrival) {
@@ -111,27 +117,22 @@ void FileServer::fire(const engine::Event& event) {
     engine.wake(event.source, end);
     return;
   }
-  const ReplyHead reply{query.outcome, event.source};
-  engine.send(engine.partition().owner(event.source), kinds::file_reply, end,
-              engine::bytes_of(reply), query.data);
+  query.extents.clear();
+  send(query, event.source, kinds::file_reply, end);
   queries_.erase(event.source);
 }
 
 void FileServer::receive(const engine::Packet& packet) {
   engine::Bytes bytes = packet.bytes;
-  if (packet.kind == kinds::file_reply) {
-    const auto reply = engine::take<ReplyHead>(bytes);
-    Query& query = queries_.at(static_cast<Rank>(reply.client));
-    query.outcome = reply.outcome;
-    query.data.assign(bytes.begin(), bytes.end());
-    simulation_.engine().wake(query.head.client, packet.stamp);
-    return;
-  }
   const auto head = engine::take<QueryHead>(bytes);
   std::vector<Extent> extents(engine::take<std::size_t>(bytes));
   std::ranges::generate(extents, [&bytes] { return engine::take<Extent>(bytes); });
-  queries_.emplace(head.client, Query{head, std::move(extents), {bytes.begin(), bytes.end()}});
-  await_turn(head, packet.stamp);
+  queries_[head.client] = {head, std::move(extents), {bytes.begin(), bytes.end()}};
+  if (packet.kind == kinds::file_reply) {
+    simulation_.engine().wake(head.client, packet.stamp);
+  } else {
+    await_turn(head, packet.stamp);
+  }
 }
 
 }  // namespace mupi::io

@@ -45,20 +45,17 @@ class FileServer final : public Service {
     Offset amount = 0;  // The bytes to advance by or to move.
     Rank client = 0;
     Rank server = 0;
+    Outcome outcome = 0;
   };
   struct Query {
     QueryHead head;
     std::vector<Extent> extents{};
     std::vector<std::byte> data{};  // To be written, or as it was read.
-    Outcome outcome = 0;
-  };
-  struct ReplyHead {
-    Outcome outcome;
-    std::int64_t client;
   };
 
   Query ask(Member member, Query query);
   void carry_out(Query& query);
+  void send(const Query& query, Rank to, engine::Kind kind, Time arrival);
   void await_turn(const QueryHead& head, Time arrival);
   void fire(const engine::Event& event) override;
   void receive(const engine::Packet& packet) override;

@@ -4,6 +4,8 @@
 #include <functional>
 #include <numeric>
 
+#include "libmupi/machine/topology.hpp"
+
 namespace mupi {
 
 std::int64_t Interconnect::nodes() const {
@@ -14,17 +16,15 @@ bool Interconnect::uses(const Key& key) const {
   if (kind == Kind::none) {
     return key.name == "kind";
   }
-  return key.kinds.empty() || key.kinds.find(kind_name()) != std::string_view::npos;
+  return key.name == "kind" || key.name == "shape" || key.name == "chunk_size" ||
+         std::ranges::count(kind_of(*this).keys, key.name) != 0;
 }
 
 std::string Interconnect::name() const {
   std::string text(kind_name());
   for (std::size_t index = 0; index < shape.size(); ++index) {
-    const bool is_only_row = kind == Kind::dragonfly && index == 2 && shape[index] == 1;
-    if (!is_only_row) {
-      text += index == 0 ? ':' : 'x';
-      text += std::to_string(shape[index]);
-    }
+    text += index == 0 ? ':' : 'x';
+    text += std::to_string(shape[index]);
   }
   return text;
 }
@@ -46,7 +46,7 @@ Duration Interconnect::step(const Level& between_nodes) const {
   const Duration latency = between_nodes.latency;
   const Duration hidden = between_nodes.transfer(between_nodes.eager_limit);
   Duration longest = std::clamp(hidden, latency / 64, latency) / steps_after_match;
-  if (kind != Kind::crossbar) {
+  if (uses({.name = "hop_latency", .help = {}})) {
     longest =
         std::min({longest, hop_cost(between_nodes).latency, global_cost(between_nodes).latency});
   }

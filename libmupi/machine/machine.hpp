@@ -26,13 +26,6 @@ struct FileSystem {
                "Of each rank's reads");
   MUPI_SETTING(double, write_picoseconds_per_byte, 0, unit::Bandwidth(), "write_bandwidth",
                "Of each rank's writes");
-
-  [[nodiscard]] Duration read_time(std::size_t bytes) const {
-    return latency + saturated_picoseconds(static_cast<double>(bytes) * read_picoseconds_per_byte);
-  }
-  [[nodiscard]] Duration write_time(std::size_t bytes) const {
-    return latency + saturated_picoseconds(static_cast<double>(bytes) * write_picoseconds_per_byte);
-  }
 };
 
 struct Machine {

@@ -24,7 +24,6 @@ struct Key {
   std::string_view name;  // In a machine file. The report adds the unit, as in "_seconds".
   std::string_view help;
   std::string_view option{};  // Of mupirun, if any: "--ranks-per-node,-N K".
-  std::string_view kinds{};   // Of a topology's key: the kinds that have it, unless all do.
 };
 
 // How a value is written, and which values pass. A default that would not pass means "not given".

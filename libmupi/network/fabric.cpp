@@ -76,7 +76,7 @@ NodeId occupied_span(const Machine& machine) {
 Fabric::Fabric(engine::Engine& engine, const Machine& machine)
     : engine_(engine),
       machine_(machine),
-      topology_(make_topology(machine.interconnect, machine.between_nodes)),
+      topology_(kind_of(machine.interconnect).make(machine.interconnect, machine.between_nodes)),
       step_(machine.interconnect.step(machine.between_nodes)),
       first_node_link_(static_cast<LinkId>(topology_->links())),
       occupied_span_(occupied_span(machine)),
@@ -116,7 +116,8 @@ void Fabric::fire(const engine::Event& event) {
     eject(std::move(chunk), event.time);
   } else {
     if (event.source >= first_node_link_ && topology_->is_adaptive()) {
-      topology_->adapt(chunk->route, mix(event.source, event.counter), links_, event.time);
+      const auto backlog = [this](LinkId link, Time time) { return links_.backlog(link, time); };
+      topology_->adapt(chunk->route, mix(event.source, event.counter), backlog, event.time);
     }
     forward(std::move(chunk), event.time);
   }

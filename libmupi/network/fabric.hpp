@@ -22,7 +22,6 @@
 #include "engine/engine.hpp"
 #include "libmupi/network/links.hpp"
 #include "libmupi/network/network_model.hpp"
-#include "libmupi/network/topology.hpp"
 
 namespace mupi::network {
 

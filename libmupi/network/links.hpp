@@ -9,11 +9,9 @@
 #include <vector>
 
 #include "engine/mapping.hpp"
-#include "engine/time.hpp"
+#include "libmupi/machine/topology.hpp"
 
 namespace mupi::network {
-
-using LinkId = std::int32_t;
 
 struct Link {
   Time free_at;
@@ -31,7 +29,6 @@ class Links {
   const Link& operator[](LinkId id) const { return at(id); }
   [[nodiscard]] std::span<const LinkId> used() const { return used_; }
 
-  // How long a chunk that came at the time would wait.
   [[nodiscard]] Duration backlog(LinkId id, Time time) const {
     return std::max(at(id).free_at, time) - time;
   }

@@ -36,7 +36,7 @@ enum class Distance : std::uint8_t { within_node, between_nodes };
 class IdleCost {
  public:
   IdleCost(const Level& level, std::size_t bytes, SendMode mode = SendMode::standard)
-      : level_(&level), transfer_(level.transfer(bytes)) {
+      : level_(&level), bytes_(bytes), transfer_(level.transfer(bytes)) {
     // With a limit of zero, even an empty message waits for its receive.
     const bool is_long = bytes > level.eager_limit;
     if (mode != SendMode::buffered &&
@@ -55,7 +55,7 @@ class IdleCost {
   [[nodiscard]] Duration sender_time() const { return level_->send_overhead + level_->send_tail; }
 
   // The receive ends no sooner than this after the start of the send, and after its own posting.
-  [[nodiscard]] Duration one_way() const { return head() + transfer_ + level_->receive_overhead; }
+  [[nodiscard]] Duration one_way() const { return level_->one_way_time(bytes_); }
   [[nodiscard]] Duration receive_after_posting() const {
     return (waits_for_receive() ? transfer_ : Duration()) + level_->receive_overhead;
   }
@@ -63,7 +63,9 @@ class IdleCost {
     return std::max(sent + one_way(), posted + receive_after_posting());
   }
   // Likewise the send, if it waits for the receive. The data and the CTS travel at the same time.
-  [[nodiscard]] Duration send_after_start() const { return head() + send_after_posting(); }
+  [[nodiscard]] Duration send_after_start() const {
+    return level_->send_overhead + latency() + send_after_posting();
+  }
   [[nodiscard]] Duration send_after_posting() const { return std::max(transfer_, latency()); }
 
   // Two ranks send it to each other at once.
@@ -73,9 +75,8 @@ class IdleCost {
   }
 
  private:
-  [[nodiscard]] Duration head() const { return level_->send_overhead + level_->latency; }
-
   const Level* level_;
+  std::size_t bytes_;
   Duration transfer_;
   Protocol protocol_ = Protocol::eager;
 };
@@ -170,10 +171,10 @@ class NetworkModel {
 
   // MPI-IO. Each gives the end of what starts at the time.
   [[nodiscard]] Time read_file(std::size_t bytes, Time time) const {
-    return time + machine_.file_system.read_time(bytes);
+    return access_file(bytes, machine_.file_system.read_picoseconds_per_byte, time);
   }
   [[nodiscard]] Time write_file(std::size_t bytes, Time time) const {
-    return time + machine_.file_system.write_time(bytes);
+    return access_file(bytes, machine_.file_system.write_picoseconds_per_byte, time);
   }
   [[nodiscard]] Time file_metadata(Time time) const {
     return time + machine_.file_system.open_time;
@@ -186,6 +187,10 @@ class NetworkModel {
  protected:
   static Departure depart(const Level& level, Time time) {
     return {time + level.send_overhead, time + level.send_overhead + level.send_tail};
+  }
+  [[nodiscard]] Time access_file(std::size_t bytes, double picoseconds_per_byte, Time time) const {
+    return time + machine_.file_system.latency +
+           saturated_picoseconds(static_cast<double>(bytes) * picoseconds_per_byte);
   }
   // The bound matters only from a rank to itself, on a machine with one rank a node.
   [[nodiscard]] Duration least_time(const Level& level) const {

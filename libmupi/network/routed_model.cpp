@@ -6,7 +6,7 @@ namespace mupi::network {
 
 RoutedModel::RoutedModel(engine::Engine& engine, const Machine& machine)
     : FlatModel(engine, machine), fabric_(engine, machine), serials_(engine.local_count()) {
-  engine.handle(kinds::routed_message, *this);
+  engine.handle(kinds::rendezvous_data, *this);
 }
 
 SendTimes RoutedModel::send(Transfer& message, SendMode mode, Time time) {
@@ -32,7 +32,7 @@ Time RoutedModel::send_data(const Transfer& data, Time matched, Time behind) {
   const Time start = matched + fabric_.step();
   cleared_[{data.from, data.serial}] = {data, start};
   engine_.schedule(
-      {.time = start, .kind = kinds::routed_message, .source = data.from, .counter = data.serial});
+      {.time = start, .kind = kinds::rendezvous_data, .source = data.from, .counter = data.serial});
   return Time::never();
 }
 

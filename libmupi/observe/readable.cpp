@@ -21,14 +21,6 @@ std::string in_best_unit(double value, std::span<const std::string_view> units, 
 
 }  // namespace
 
-std::string with_commas(std::uint64_t count) {
-  std::string text = std::to_string(count);
-  for (std::size_t end = text.size(); end > 3; end -= 3) {
-    text.insert(end - 3, 1, ',');
-  }
-  return text;
-}
-
 std::string short_count(double count) {
   static constexpr std::array<const char*, 5> suffixes{"", " k", " M", " G", " T"};
   std::size_t thousands = 0;
@@ -36,10 +28,6 @@ std::string short_count(double count) {
     count /= 1000;
   }
   return fmt::format("{:.3g}{}", count, suffixes.at(thousands));
-}
-
-std::string counted(std::uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
 }
 
 std::string readable_seconds(double seconds, int digits) {

@@ -3,16 +3,13 @@
 
 #include <cstdint>
 #include <string>
-#include <string_view>
+
+#include "libmupi/counted.hpp"
 
 namespace mupi {
 
-// "1,048,576"
-std::string with_commas(std::uint64_t count);
 // "512", "20 k", "1.5 M"
 std::string short_count(double count);
-// "1 rank", "1,024 ranks"
-std::string counted(std::uint64_t count, std::string_view noun);
 // "1.25 ms", to so many significant digits.
 std::string readable_seconds(double seconds, int digits = 3);
 // "61%", "0.4%"

@@ -11,9 +11,10 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 std::string report_kind_name(engine::Kind kind) {
-  static constexpr std::array<std::pair<engine::Kind, const char*>, 16> names{{
+  static constexpr std::array<std::pair<engine::Kind, const char*>, 17> names{{
       {kinds::link, "link"},
       {kinds::link_delivery, "link_delivery"},
+      {kinds::rendezvous_data, "rendezvous_data"},
       {kinds::routed_message, "routed_message"},
       {kinds::message, "message"},
       {kinds::message_reply, "message_reply"},

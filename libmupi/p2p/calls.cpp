@@ -11,12 +11,6 @@ namespace {
 
 constexpr Status from_nobody{.source = proc_null};
 
-class ReceiveFromNobody final : public Request {
- public:
-  using Request::Request;
-  Status finish() override { return from_nobody; }
-};
-
 MatchKey key_of(Member member, int source, int tag) {
   return {.context = member->context(), .source = source, .tag = tag};
 }
@@ -116,9 +110,7 @@ Status receive(Member member, const Buffer& buffer, int source, int tag) {
 
 RequestPtr ireceive(Member member, const Buffer& buffer, int source, int tag) {
   if (source == proc_null) {
-    RequestPtr request = make_request<ReceiveFromNobody>(simulation().rank());
-    request->end_at(simulation().now());
-    return request;
+    return request_ending_at<KnownRequest>(simulation().rank(), simulation().now(), from_nobody);
   }
   auto request = make_receive(key_of(member, source, tag), buffer, Receive::Use::nonblocking);
   simulation().service<Matching>().post(*request);

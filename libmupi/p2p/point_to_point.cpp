@@ -32,6 +32,7 @@ PointToPoint::PointToPoint(Simulation& simulation)
       matching_(simulation.service<Matching>()),
       most_unread_(unread_for_worker + (unread_for_rank * simulation.engine().local_count())) {
   simulation.engine().handle(kinds::message, *this);
+  simulation.engine().handle(kinds::routed_message, *this);
   network_.listen(*this);
 }
 
@@ -97,7 +98,8 @@ RequestPtr PointToPoint::receive(const Pattern& pattern, const Buffer& buffer, T
 void PointToPoint::send_remote(const Message& message) {
   engine::Engine& engine = simulation_.engine();
   const WireHead wire{message.key, static_cast<const MessageHeader&>(message)};
-  engine.send(engine.partition().owner(message.to), kinds::message, message.time,
+  engine.send(engine.partition().owner(message.to),
+              message.arrival_is_pending ? kinds::routed_message : kinds::message, message.time,
               engine::bytes_of(wire), message.bytes());
   // A rank may now compute for long, and its receiver should not wait for that.
   if (simulation_.in_rank() && !message.arrival_is_pending) {

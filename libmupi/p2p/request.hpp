@@ -88,8 +88,19 @@ std::unique_ptr<T, ReleaseRequest> make_request(Arguments&&... arguments) {
       std::make_unique<T>(std::forward<Arguments>(arguments)...).release());
 }
 
-inline RequestPtr request_ending_at(Rank owner, Time time) {
-  RequestPtr request = make_request<Request>(owner);
+// An operation whose status is known when it starts.
+class KnownRequest final : public Request {
+ public:
+  KnownRequest(Rank owner, const Status& status) : Request(owner), status_(status) {}
+  Status finish() override { return status_; }
+
+ private:
+  Status status_;
+};
+
+template <class T = Request>
+RequestPtr request_ending_at(Rank owner, Time time, const auto&... arguments) {
+  RequestPtr request = make_request<T>(owner, arguments...);
   request->end_at(time);
   return request;
 }

@@ -15,8 +15,8 @@ constexpr std::int64_t poll_growth = 32;
 // More time than this between two polls is work, and a loop that works is not slowed down.
 constexpr Duration idle_gap = Duration::nanoseconds(500);
 
-// After so many idle polls a rank sleeps until there is news, so that a deadlock shows as one.
-constexpr std::uint32_t hopeless_polls = 1U << 22;
+// After this many idle polls a rank sleeps until it is notified, so that a deadlock shows as one.
+constexpr std::uint32_t most_idle_polls = 1U << 22;
 constexpr std::uint32_t polls_undone_by_work = 64;
 
 Time first_end(Waiting::Requests requests) {
@@ -102,7 +102,7 @@ bool Waiting::poll(Earliest earliest, bool final) {
   }
   self.slept = {};
   const Duration step = std::clamp(self.idle / poll_growth, shortest_poll, longest_poll);
-  const Time deadline = self.idle_polls < hopeless_polls ? now + step : Time::never();
+  const Time deadline = self.idle_polls < most_idle_polls ? now + step : Time::never();
 
   const Time holds_from = settle(earliest, final, deadline);
   simulation_.advance_to(std::min(holds_from, deadline));
@@ -128,7 +128,7 @@ Time Waiting::settle(Earliest earliest, bool final, Time deadline) {
       return known;
     }
     const bool by_alarm = !final || deadline != Time::never();
-    self.sleep = by_alarm ? Sleep::until_alarm : Sleep::until_news;
+    self.sleep = by_alarm ? Sleep::until_alarm : Sleep::until_notified;
     if (by_alarm) {
       set_alarm(rank, target);
     } else {
@@ -151,11 +151,11 @@ void Waiting::set_alarm(Rank rank, Time time) {
   }
 }
 
-void Waiting::disturb(Rank rank, Time time) {
+void Waiting::wake_sooner(Rank rank, Time time) {
   Sleeper& target = sleeper(rank);
-  if (target.sleep == Sleep::until_news) {
+  if (target.sleep == Sleep::until_notified) {
     target.sleep = Sleep::awake;
-    // At its own clock, not at `time`: earlier news may come before the rank runs.
+    // At its own clock, not at `time`: an earlier notification may come before the rank runs.
     simulation_.engine().wake(rank, target.alarm);
   } else if (target.sleep == Sleep::until_alarm && time < target.alarm) {
     set_alarm(rank, time);

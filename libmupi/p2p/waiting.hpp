@@ -45,7 +45,7 @@ class Waiting final : public Service {
   bool poll(Earliest earliest, bool final = false);
   void notify(Rank rank, Time time) {
     if (sleeping_ranks_ != 0) [[unlikely]] {
-      disturb(rank, time);
+      wake_sooner(rank, time);
     }
   }
   // The rank has done something other than poll, so its next poll is a short one again.
@@ -54,15 +54,19 @@ class Waiting final : public Service {
       end_polling_streak();
     }
   }
-  // The rank has slept so long, which is no work: it does not make a polling loop less hopeless.
+  // The rank has slept, which does not count as work between the polls of a loop.
   void note_sleep(Duration length) {
     if (anyone_polled_) [[unlikely]] {
       sleeper(simulation_.rank()).slept += length;
     }
   }
 
+  // A rank may sleep until others have acted on something that it can see without an MPI call, such
+  // as a window's memory. It must then wake no sooner than the safe time.
+  bool sleeps_await_safe_time = false;
+
  private:
-  enum class Sleep : std::uint8_t { awake, until_alarm, until_news };
+  enum class Sleep : std::uint8_t { awake, until_alarm, until_notified };
   struct Sleeper {
     Time alarm;
     Time last_poll;  // When the last failed poll returned.
@@ -76,7 +80,7 @@ class Waiting final : public Service {
   Sleeper& sleeper(Rank rank) { return sleepers_[rank - simulation_.engine().first_local()]; }
   Time settle(Earliest earliest, bool final, Time deadline);
   void set_alarm(Rank rank, Time time);
-  void disturb(Rank rank, Time time);
+  void wake_sooner(Rank rank, Time time);
   void end_polling_streak();
 
   Simulation& simulation_;

@@ -52,7 +52,7 @@ Time Origin::depart(PacketHead& head, Rank target) {
   return departure;
 }
 
-void Origin::announce(Rank target, Action action) {
+void Origin::signal_unordered(Rank target, Action action) {
   auto request = std::make_unique<Packet>(PacketHead{.action = action}, 0);
   request->head.arrival =
       depart(request->head, target) + network_.latency(simulation_.rank(), target);

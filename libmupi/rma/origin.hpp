@@ -34,7 +34,7 @@ class Origin {
   Time send(Rank target, PacketPtr request, std::unique_ptr<Fetch> fetch = nullptr);
   void signal(Rank target, Action action);
   // A request that waits behind no other, and that nothing completes.
-  void announce(Rank target, Action action);
+  void signal_unordered(Rank target, Action action);
   void take_reply(PacketPtr reply);
 
   // For one target, or all. False if there was nothing to wait for.

@@ -6,7 +6,6 @@
 #include "libmupi/collectives/assembly.hpp"
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/comm/constructors.hpp"
-#include "libmupi/process/sleep_order.hpp"
 #include "libmupi/rma/shared_waits.hpp"
 #include "libmupi/rma/window_memory.hpp"
 
@@ -36,7 +35,7 @@ Window::Window(Simulation& simulation, Member parent, Flavor flavor, void* base,
       target_(simulation),
       origin_(simulation, member()->context()),
       promises_contiguity_(hints.find("alloc_shared_noncontig") != "true") {
-  simulation.service<SleepOrder>().is_needed = true;
+  waiting_.sleeps_await_safe_time = true;
   if (flavor == Flavor::shared) {
     require_one_node(simulation.machine(), parent->group());
   } else if (flavor == Flavor::allocate) {

@@ -48,7 +48,7 @@ void Window::post(const GroupPtr& origins) {
   open_origins_ = origins->size();
   set_keeping_pace(false);
   for (int rank = 0; rank < origins->size(); ++rank) {
-    origin_.announce(origins->world_rank(rank), Action::post);
+    origin_.signal_unordered(origins->world_rank(rank), Action::post);
   }
 }
 

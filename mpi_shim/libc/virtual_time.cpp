@@ -7,7 +7,6 @@
 #include "libmupi/p2p/waiting.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/identity.hpp"
-#include "libmupi/process/sleep_order.hpp"
 #include "libmupi/process/workers.hpp"
 #include "mpi_shim/libc/process.hpp"
 
@@ -87,7 +86,7 @@ void prepare_sleep(const LoadedObjects::List& objects) {
   reads_cpu_clock =
       any_mentions(objects, {"clock", "clock_gettime", "times", "getrusage", "syscall", "dlopen"});
   // The mangled names are the opening and the destruction of a file stream, and filesystem::status.
-  simulation().service<SleepOrder>().is_needed =
+  simulation().service<Waiting>().sleeps_await_safe_time =
       any_mentions(objects, {"open",
                              "open64",
                              "openat",
@@ -124,7 +123,7 @@ void sleep_for(const char* call, double seconds) {
   if (slept != nullptr) {
     slept->total += simulation().now() - start;
   }
-  if (simulation().service<SleepOrder>().is_needed) {
+  if (simulation().service<Waiting>().sleeps_await_safe_time) {
     simulation().await_safe_time();
   } else if (++sleeps % sleeps_between_yields == 0) {
     simulation().engine().yield(simulation().now());

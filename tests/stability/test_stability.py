@@ -79,7 +79,7 @@ def test_the_report_holds_all_of_a_stored_machine(tour):
                         "curve": [[0, 5e-7], [2048, 1e-6], [2049, 2e-6], [65536, 1e-5]]},
         "between_nodes": {**overheads, "eager_limit_bytes": 16384, "latency_seconds": 1.5e-6,
                           "bandwidth_bytes_per_second": 12.5e9, "curve": []},
-        "topology": {"kind": "dragonfly", "shape": [2, 2, 1, 4], "chunk_size_bytes": 4096,
+        "topology": {"kind": "dragonfly", "shape": [2, 2, 4], "chunk_size_bytes": 4096,
                      "hop_latency_seconds": 8e-8, "link_bandwidth_bytes_per_second": 5e9,
                      "routing": "adaptive", "global_links": 3, "global_latency_seconds": 4e-7,
                      "global_bandwidth_bytes_per_second": 4e9},

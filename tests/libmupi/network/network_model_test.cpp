@@ -8,6 +8,7 @@
 #include <string>
 
 #include "engine/shared_memory_transport.hpp"
+#include "tests/libmupi/network/topology_named.hpp"
 
 namespace mupi::network {
 namespace {
@@ -22,7 +23,7 @@ constexpr Duration ns(std::int64_t count) { return Duration::nanoseconds(count);
 
 struct Case {
   std::string name;
-  Interconnect::Kind kind;
+  std::string_view topology;
   Duration hops;  // From rank 0 to the distant one.
 };
 
@@ -30,7 +31,7 @@ Machine machine_of(const Case& each) {
   Machine machine;
   machine.ranks_per_node = 2;
   machine.fit_job(8);
-  machine.interconnect.kind = each.kind;
+  machine.interconnect.kind = topology_named(each.topology);
   machine.interconnect.shape = {4};
   machine.between_nodes.send_overhead = ns(70);
   machine.between_nodes.send_tail = ns(20);
@@ -183,9 +184,8 @@ TEST_P(AnyModel, FilesCostWhatTheFileSystemSays) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Models, AnyModel,
-                         testing::Values(Case{"Flat", Interconnect::Kind::none, {}},
-                                         Case{"Crossbar", Interconnect::Kind::crossbar, {}},
-                                         Case{"Torus", Interconnect::Kind::torus, ns(200)}),
+                         testing::Values(Case{"Flat", "none", {}}, Case{"Crossbar", "crossbar", {}},
+                                         Case{"Torus", "torus", ns(200)}),
                          [](const auto& each) { return each.param.name; });
 
 }  // namespace

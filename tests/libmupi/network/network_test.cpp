@@ -11,16 +11,15 @@
 #include "libmupi/network/fabric.hpp"
 #include "libmupi/network/link_use.hpp"
 #include "tests/engine/workers.hpp"
+#include "tests/libmupi/network/topology_named.hpp"
 
 namespace mupi::network {
 namespace {
 
-using Kind = Interconnect::Kind;
-
-Machine machine_with(Kind kind, std::vector<int> shape, std::vector<int> uplinks = {},
+Machine machine_with(std::string_view kind, std::vector<int> shape, std::vector<int> uplinks = {},
                      int global_links = 0) {
   Machine machine;
-  machine.interconnect.kind = kind;
+  machine.interconnect.kind = topology_named(kind);
   machine.interconnect.shape = std::move(shape);
   machine.interconnect.uplinks = std::move(uplinks);
   machine.interconnect.global_links = global_links;
@@ -29,16 +28,26 @@ Machine machine_with(Kind kind, std::vector<int> shape, std::vector<int> uplinks
 }
 
 std::unique_ptr<Topology> topology_of(const Machine& machine) {
-  return make_topology(machine.interconnect, machine.between_nodes);
+  return kind_of(machine.interconnect).make(machine.interconnect, machine.between_nodes);
 }
 
+// Every kind at its balanced shape, so that a new one is tested too, and then awkward shapes.
 std::vector<Machine> assorted_machines() {
-  return {machine_with(Kind::crossbar, {7}),
-          machine_with(Kind::torus, {4, 1, 3, 2}),
-          machine_with(Kind::fat_tree, {4, 3, 2}, {2, 3}),
-          machine_with(Kind::fat_tree, {2, 2, 2, 3}, {3, 1, 2}),
-          machine_with(Kind::dragonfly, {2, 3, 1, 4}, {}, 1),
-          machine_with(Kind::dragonfly, {1, 3, 2, 5}, {}, 3)};
+  std::vector<Machine> machines;
+  for (const std::string_view name : Interconnect::kind_names().subspan(1)) {
+    Machine& machine = machines.emplace_back(machine_with(name, {}));
+    const TopologyKind& kind = kind_of(machine.interconnect);
+    machine.interconnect.shape = kind.shape_for(40, machine.interconnect);
+    kind.complete(machine.interconnect);
+    machine.fit_job(static_cast<Rank>(machine.interconnect.nodes()));
+    EXPECT_GE(machine.nodes, 40) << name;
+  }
+  machines.insert(machines.end(),
+                  {machine_with("torus", {4, 1, 3, 2}), machine_with("fat-tree", {4, 3, 2}, {2, 3}),
+                   machine_with("fat-tree", {2, 2, 2, 3}, {3, 1, 2}),
+                   machine_with("dragonfly", {2, 3, 4}, {}, 1),
+                   machine_with("dragonfly", {1, 3, 2, 5}, {}, 3)});
+  return machines;
 }
 
 // Follows routes, and checks that a link always joins the same two routers.
@@ -82,7 +91,7 @@ TEST(Topology, JoinsAllNodesByLinksWithFixedEndsAndDistinctNames) {
 }
 
 TEST(Torus, TakesTheShortestWayInTheOrderOfDimensions) {
-  const auto torus = topology_of(machine_with(Kind::torus, {6, 5}));
+  const auto torus = topology_of(machine_with("torus", {6, 5}));
   const auto distance = [](int one, int other, int extent) {
     return std::min(std::abs(one - other), extent - std::abs(one - other));
   };
@@ -98,7 +107,7 @@ TEST(Torus, TakesTheShortestWayInTheOrderOfDimensions) {
 }
 
 TEST(FatTree, CarriesEveryShiftWithoutSharingALink) {
-  const auto tree = topology_of(machine_with(Kind::fat_tree, {4, 3, 2}, {4, 3}));
+  const auto tree = topology_of(machine_with("fat-tree", {4, 3, 2}, {4, 3}));
   Wiring wiring(*tree);
   for (int shift = 1; shift < 24; ++shift) {
     std::set<LinkId> taken;
@@ -111,7 +120,7 @@ TEST(FatTree, CarriesEveryShiftWithoutSharingALink) {
 }
 
 TEST(Dragonfly, CrossesOneGlobalLinkOrTwoOnADetour) {
-  const auto dragonfly = topology_of(machine_with(Kind::dragonfly, {1, 3, 2, 5}, {}, 3));
+  const auto dragonfly = topology_of(machine_with("dragonfly", {1, 3, 2, 5}, {}, 3));
   Wiring wiring(*dragonfly);
   for (int from = 0; from < 6; ++from) {
     for (const int via : {Route::direct, 1, 2, 4}) {

@@ -2,15 +2,20 @@
 // taken, so a topology holds a few numbers whatever its size.
 #pragma once
 
+#include <fmt/core.h>
+
+#include <array>
 #include <cstdint>
 #include <memory>
+#include <stdexcept>
 #include <string>
 
+#include "absl/functional/function_ref.h"
 #include "libmupi/machine/interconnect.hpp"
-#include "libmupi/network/links.hpp"
 
-namespace mupi::network {
+namespace mupi {
 
+using LinkId = std::int32_t;
 using NodeId = std::int32_t;
 using RouterId = std::int32_t;
 
@@ -41,6 +46,9 @@ struct Path {
 
 class Topology {
  public:
+  // How long a chunk that came to the link at the time would wait.
+  using Backlog = absl::FunctionRef<Duration(LinkId, Time)>;
+
   Topology(const Interconnect& interconnect, const Level& between_nodes);
   virtual ~Topology() = default;
 
@@ -61,7 +69,7 @@ class Topology {
   [[nodiscard]] virtual bool is_adaptive() const { return false; }
   // If so, this may change a route at its first router. It reads only links of routers that have
   // the same host. `chance` is any number that does not depend on the workers.
-  virtual void adapt(Route& route, std::uint64_t chance, const Links& links, Time now) const;
+  virtual void adapt(Route& route, std::uint64_t chance, Backlog backlog, Time now) const;
 
   // "router (0,1) to (0,2)"
   [[nodiscard]] virtual std::string link_name(LinkId link) const = 0;
@@ -77,8 +85,33 @@ class Topology {
   LinkCost global_cost_;
 };
 
-// The interconnect must be complete and possible. mupirun sees to that.
-std::unique_ptr<Topology> make_topology(const Interconnect& interconnect,
-                                        const Level& between_nodes);
+// All that is known of one kind of topology. Each file in topologies/ defines one.
+struct TopologyKind {
+  std::string_view name;
+  std::array<std::string_view, 8> keys{};  // Those of Interconnect that not every kind has.
+  // A balanced shape for at least so many nodes.
+  std::vector<int> (*shape_for)(std::int64_t nodes, const Interconnect& like);
+  // Fills in what follows from the shape, or calls refuse_topology(). Counts the routers' links.
+  double (*complete)(Interconnect& interconnect);
+  // The interconnect must be complete. mupirun sees to that.
+  std::unique_ptr<Topology> (*make)(const Interconnect& interconnect, const Level& between_nodes);
+};
 
-}  // namespace mupi::network
+// Its kind must not be none.
+const TopologyKind& kind_of(const Interconnect& interconnect);
+
+template <class T>
+std::unique_ptr<Topology> construct(const Interconnect& interconnect, const Level& between_nodes) {
+  return std::make_unique<T>(interconnect, between_nodes);
+}
+
+template <class... Values>
+[[noreturn]] void refuse_topology(fmt::format_string<Values...> format, Values&&... values) {
+  throw std::invalid_argument(fmt::format(format, std::forward<Values>(values)...));
+}
+
+constexpr std::int64_t parts_needed(std::int64_t whole, std::int64_t part) {
+  return ((whole - 1) / part) + 1;
+}
+
+}  // namespace mupi

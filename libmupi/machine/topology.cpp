@@ -1,13 +1,28 @@
-#include "libmupi/network/topology.hpp"
+#include "libmupi/machine/topology.hpp"
 
 #include <algorithm>
 
 #include "engine/invariant.hpp"
-#include "libmupi/network/dragonfly.hpp"
-#include "libmupi/network/fat_tree.hpp"
-#include "libmupi/network/torus.hpp"
 
-namespace mupi::network {
+namespace mupi {
+
+// Every kind, by the name of the TopologyKind that its file defines.
+#define MUPI_TOPOLOGIES(KIND) KIND(crossbar) KIND(torus) KIND(fat_tree) KIND(dragonfly)
+
+#define MUPI_DECLARE(kind) extern const TopologyKind kind;
+#define MUPI_ADDRESS(kind) &(kind),
+#define MUPI_NAME(kind) (kind).name,
+MUPI_TOPOLOGIES(MUPI_DECLARE)
+
+std::span<const std::string_view> Interconnect::kind_names() {
+  static const std::array names{std::string_view("none"), MUPI_TOPOLOGIES(MUPI_NAME)};
+  return names;
+}
+
+const TopologyKind& kind_of(const Interconnect& interconnect) {
+  static constexpr std::array kinds{MUPI_TOPOLOGIES(MUPI_ADDRESS)};
+  return *kinds.at(static_cast<std::size_t>(interconnect.kind) - 1);
+}
 
 Topology::Topology(const Interconnect& interconnect, const Level& between_nodes)
     : nodes_(static_cast<NodeId>(interconnect.nodes())),
@@ -18,7 +33,7 @@ Route Topology::start(NodeId from, NodeId to) const {
   return {.from = from, .to = to, .at = router_of(from)};
 }
 
-void Topology::adapt(Route& /*route*/, std::uint64_t /*chance*/, const Links& /*links*/,
+void Topology::adapt(Route& /*route*/, std::uint64_t /*chance*/, Backlog /*backlog*/,
                      Time /*now*/) const {
   broken_invariant("this topology has one route for each pair of nodes");
 }
@@ -35,20 +50,4 @@ Path Topology::minimal_path(NodeId from, NodeId to) const {
   return path;
 }
 
-std::unique_ptr<Topology> make_topology(const Interconnect& interconnect,
-                                        const Level& between_nodes) {
-  switch (interconnect.kind) {
-    case Interconnect::Kind::torus:
-      return std::make_unique<Torus>(interconnect, between_nodes);
-    case Interconnect::Kind::crossbar:  // A tree of one switch.
-    case Interconnect::Kind::fat_tree:
-      return std::make_unique<FatTree>(interconnect, between_nodes);
-    case Interconnect::Kind::dragonfly:
-      return std::make_unique<Dragonfly>(interconnect, between_nodes);
-    case Interconnect::Kind::none:
-      break;
-  }
-  broken_invariant("the machine has no topology");
-}
-
-}  // namespace mupi::network
+}  // namespace mupi
