@@ -1,4 +1,4 @@
-#include "libmupi/collectives/switchboard.hpp"
+#include "libmupi/collectives/dispatcher.hpp"
 #include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/diagnose/post_mortem.hpp"
 #include "libmupi/diagnose/time_limit.hpp"
@@ -21,7 +21,7 @@ void install_services(Simulation& simulation) {
   simulation.service<Faults>();
   simulation.service<MemoryGuard>();
   simulation.service<PointToPoint>();
-  simulation.service<collectives::Switchboard>();
+  simulation.service<collectives::Dispatcher>();
   simulation.service<io::FileServer>();
   simulation.service<rma::Dispatcher>();
   simulation.service<PostMortem>();

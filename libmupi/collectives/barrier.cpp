@@ -1,25 +1,19 @@
-// The barriers. The blocking one on the leader template is the simulator's hottest path: it
+// The barriers. The blocking one under the leader method is the simulator's hottest path: it
 // allocates nothing for a rank, and parks it with no value that differs from its neighbours'.
 
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/collectives/leader/synchronised.hpp"
-#include "libmupi/collectives/messages/algorithms.hpp"
-#include "libmupi/collectives/method.hpp"
+#include "libmupi/collectives/messages/tasks.hpp"
 
 namespace mupi::collectives {
 namespace {
 
 class Barrier final : public leader::Synchronised {
  public:
-  explicit Barrier(const Origin& origin) : Barrier(origin, simulation().machine().barrier_time) {}
+  // It takes the fixed time, if that is not zero.
   Barrier(const Origin& origin, Duration fixed)
-      : Synchronised(origin),
-        chains_(fixed != Duration() ? leader::Chains(fixed) : channel().costs().butterfly(0)) {}
-
-  [[nodiscard]] Duration cost_from(int rank) const { return chains_.from(rank); }
-
- private:
-  leader::Chains chains_;
+      : Synchronised(origin, fixed != Duration() ? leader::CriticalPaths(fixed)
+                                                 : origin.channel.critical_paths({}, no_pieces)) {}
 };
 
 // MPI_Finalize has a channel of its own, so it never pairs with a collective that a rank left out.
@@ -28,38 +22,40 @@ class Finalization final : public Service {
   explicit Finalization(Simulation& simulation)
       : world_(std::make_shared<Communicator>(derive_context(0, -4),
                                               Group::range(0, simulation.config().ranks))) {
-    world_->collective_state() = std::make_unique<Channel>(*world_, false);
+    world_->collective_state() = std::make_unique<Channel>(simulation, *world_, false);
   }
 
-  [[nodiscard]] Channel& channel() const { return Channel::of({world_.get(), 0}); }
+  [[nodiscard]] Channel& channel() const {
+    return static_cast<Channel&>(*world_->collective_state());
+  }
 
  private:
   CommunicatorPtr world_;
 };
 
-// That of an intercommunicator is one of both its groups.
-Member among_all(Member member) {
-  return member->is_inter() ? member->both_sides(member.rank) : member;
+[[gnu::noinline]] RequestPtr barrier_by_messages(Member member, Form form) {
+  auto s = messages::open(member, {.form = form});
+  return run(s, run_rounds(*s, s->rounds(no_pieces), no_pieces));
 }
 
-[[gnu::noinline]] RequestPtr barrier_by_messages(Member member, Form form) {
-  auto s = messages::Schedule::open(member, {.form = form});
-  return messages::Schedule::run(s, messages::butterfly_allreduce(*s, {}));
+[[gnu::always_inline]] inline Barrier& next_barrier(Member member, const Signature& signature) {
+  return Channel::of(simulation(), member)
+      .next_instance<Barrier>(member.rank, signature, simulation().machine().barrier_time);
 }
 
 // Gives where the release time will be, or null if the barrier is over. Its frame is gone by the
 // time that the rank is parked.
 [[gnu::noinline]] const Time* enter_barrier(Member member) {
   constexpr Signature signature;
-  member = among_all(member);
+  member = member.in_whole();
   if (!uses_leader(member, signature)) [[unlikely]] {
     barrier_by_messages(member, Form::blocking);
     return nullptr;
   }
-  Channel& channel = Channel::of(member);
-  auto& instance = channel.enrol<Barrier>(member.rank, signature);
-  instance.arrive(instance.cost_from(member.rank));
-  return &channel.release().time;
+  Barrier& instance = next_barrier(member, signature);
+  const Time* release = &instance.channel().release().time;
+  instance.arrive(member.rank);
+  return release;
 }
 
 [[gnu::noinline]] const Time* enter_finalization() {
@@ -68,7 +64,7 @@ Member among_all(Member member) {
   }
   const Duration least = simulation().machine().least_latency();
   Channel& channel = simulation().service<Finalization>().channel();
-  channel.enrol_in<Barrier>(0, {}, least).arrive(least);
+  channel.instance_at<Barrier>(0, {}, least).arrive(0);
   return &channel.release().time;
 }
 
@@ -87,14 +83,14 @@ void finalize() { await_release(enter_finalization()); }
 
 RequestPtr ibarrier(Member member) {
   constexpr Signature signature{.form = Form::nonblocking};
-  member = among_all(member);
+  member = member.in_whole();
   if (!uses_leader(member, signature)) {
     return barrier_by_messages(member, Form::nonblocking);
   }
-  auto& instance = Channel::of(member).enrol<Barrier>(member.rank, signature);
+  Barrier& instance = next_barrier(member, signature);
   RequestPtr request = make_request<CollectiveRequest>(simulation().rank());
   instance.add_request(*request);
-  instance.arrive(instance.cost_from(member.rank));
+  instance.arrive(member.rank);
   return request;
 }
 

@@ -24,6 +24,9 @@ class Blocks {
   Blocks(void* address, std::span<const int> counts, const int* displacements,
          const Datatype& type);
   explicit Blocks(std::span<const Buffer> blocks);
+  static Blocks items(const Buffer& all) {
+    return Blocks(all.slice(0, 1), static_cast<int>(all.count));
+  }
   // Cuts a buffer into `size` blocks of so many items each, or without counts into equal ones.
   static Blocks cut(const Buffer& all, int size, std::span<const int> counts);
 

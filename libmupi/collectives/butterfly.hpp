@@ -5,7 +5,7 @@
 
 #include <bit>
 
-#include "libmupi/collectives/binomial_tree.hpp"
+#include "libmupi/collectives/range.hpp"
 
 namespace mupi::collectives {
 
@@ -34,23 +34,8 @@ class Butterfly {
   [[nodiscard]] constexpr int partner(int party, int distance) const {
     return party_at(position_of(party) ^ distance);
   }
-  [[nodiscard]] constexpr RankRange parties_at(RankRange positions) const {
+  [[nodiscard]] constexpr Range parties_at(Range positions) const {
     return {party_at(positions.first), party_at(positions.end()) - party_at(positions.first)};
-  }
-
-  // In recursive halving there is a piece for each position, and the lower of two partners keeps
-  // the lower half of theirs. These are the pieces held after the step at a distance.
-  [[nodiscard]] constexpr RankRange held_after(int position, int distance) const {
-    RankRange held{0, positions_};
-    for (int done = 1; done <= distance; done *= 2) {
-      held.count /= 2;
-      held.first += (position & done) != 0 ? held.count : 0;
-    }
-    return held;
-  }
-  // The piece of the position with the bits reversed, which in turn holds that of this one.
-  [[nodiscard]] constexpr RankRange held_at_last(int position) const {
-    return held_after(position, positions_ / 2);
   }
 
  private:

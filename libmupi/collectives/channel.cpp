@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "libmupi/collectives/switchboard.hpp"
-#include "libmupi/collectives/tally.hpp"
+#include "libmupi/collectives/dispatcher.hpp"
 
 namespace mupi::collectives {
 namespace {
@@ -14,29 +13,35 @@ constexpr std::size_t most_bytes_ahead = std::size_t{16} << 20;
 
 }  // namespace
 
-Channel::Channel(Communicator& communicator, bool counting)
-    : communicator_(communicator),
-      roster_(communicator.group(), simulation().engine()),
-      sequences_(counting ? roster_.local_count() : 0),
-      costs_(simulation().machine(), communicator.group()) {}
+Channel::Channel(Simulation& simulation, Communicator& communicator, bool counting)
+    : simulation_(simulation),
+      waiting_(simulation.service<Waiting>()),
+      dispatcher_(simulation.service<Dispatcher>()),
+      counts_(simulation.service<CallCounter>().counts),
+      selector_(simulation.service<Selector>()),
+      network_(network::model_of(simulation)),
+      communicator_(communicator),
+      distribution_(communicator.group(), simulation.engine()),
+      sequences_(counting ? distribution_.local_count() : 0),
+      path_finder_(simulation.machine(), network_, communicator.group()) {}
 
-Channel& Channel::attach(Communicator& communicator) {
-  communicator.collective_state() = std::make_unique<Channel>(communicator);
+Channel& Channel::attach(Simulation& simulation, Communicator& communicator) {
+  communicator.collective_state() = std::make_unique<Channel>(simulation, communicator);
   return static_cast<Channel&>(*communicator.collective_state());
 }
 
 Instance* Channel::find(std::uint32_t sequence, const Signature& signature) {
   const auto is_open = [&] { return sequence - oldest_sequence_ < open_.size(); };
   const auto is_far_ahead = [&] {
-    const std::size_t each = signature.bytes * roster_.local_count();
+    const std::size_t each = signature.bytes * distribution_.local_count();
     return !is_open() && live_instances_ > 2 &&
            (live_instances_ > most_instances_ahead || each > most_bytes_ahead / live_instances_);
   };
   // Neither wait takes virtual time, and the earliest rank gets past both.
   if (is_far_ahead()) {
-    simulation().engine().yield(simulation().now());
+    simulation_.engine().yield(simulation_.now());
     if (is_far_ahead()) {
-      simulation().await_safe_time();
+      simulation_.await_safe_time();
     }
   }
   return is_open() ? open_[sequence - oldest_sequence_].get() : nullptr;
@@ -45,12 +50,11 @@ Instance* Channel::find(std::uint32_t sequence, const Signature& signature) {
 void Channel::open(Instance* instance) {
   open_.emplace_back(instance);
   oldest_ = open_.front().get();
-  if (roster_.own_place() == 0 && !sequences_.empty()) {
-    Counts& counts = simulation().service<Tally>().counts;
-    ++(instance->is_on_leader_template() ? counts.leader : counts.messages);
+  if (distribution_.own_place() == 0 && !sequences_.empty()) {
+    ++(instance->uses_leader() ? counts_.leader : counts_.messages);
   }
-  if (roster_.hosts().size() > 1) {
-    simulation().service<Switchboard>().connect(*instance);
+  if (distribution_.hosts().size() > 1) {
+    dispatcher_.connect(*instance);
   }
 }
 
@@ -63,10 +67,10 @@ InstancePtr Channel::close_oldest() {
 }
 
 Time Channel::start_sending(int rank, int peer, std::size_t bytes) {
-  sending_ends_.resize(roster_.local_count());
-  Time& end = sending_ends_[roster_.local_index(rank)];
-  const Time start = std::max(simulation().now(), end);
-  end = start + costs_.level(rank, peer).transfer(bytes);
+  sending_ends_.resize(distribution_.local_count());
+  Time& end = sending_ends_[distribution_.local_index(rank)];
+  const Time start = std::max(simulation_.now(), end);
+  end = start + idle_cost(rank, peer, bytes).transfer();
   return start;
 }
 

@@ -8,13 +8,17 @@
 #include <utility>
 #include <vector>
 
+#include "libmupi/collectives/call_counts.hpp"
+#include "libmupi/collectives/distribution.hpp"
 #include "libmupi/collectives/instance.hpp"
-#include "libmupi/collectives/leader/costs.hpp"
-#include "libmupi/collectives/roster.hpp"
+#include "libmupi/collectives/leader/critical_paths.hpp"
+#include "libmupi/collectives/selection.hpp"
 #include "libmupi/p2p/waiting.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi::collectives {
+
+class Dispatcher;
 
 class Channel final : public Communicator::Attachment {
  public:
@@ -26,40 +30,55 @@ class Channel final : public Communicator::Attachment {
     Duration late_cost;  // The part of the cost that no member knew when it arrived.
   };
 
-  // Without `counting` it spends nothing on each member, and enrol() is not to be used.
-  explicit Channel(Communicator& communicator, bool counting = true);
+  // Without `counting` it spends nothing on each member, and next_instance() is not to be used.
+  Channel(Simulation& simulation, Communicator& communicator, bool counting = true);
 
   // For an intracommunicator with more than one member.
-  static Channel& of(Member member) {
+  static Channel& of(Simulation& simulation, Member member) {
     const std::unique_ptr<Attachment>& slot = member->collective_state();
-    return slot != nullptr ? static_cast<Channel&>(*slot) : attach(*member.communicator);
+    return slot != nullptr ? static_cast<Channel&>(*slot)
+                           : attach(simulation, *member.communicator);
   }
 
   [[nodiscard]] Communicator& communicator() const { return communicator_; }
   [[nodiscard]] const Group& group() const { return communicator_.group(); }
-  [[nodiscard]] const Roster& roster() const { return roster_; }
-  leader::Costs& costs() { return costs_; }
+  [[nodiscard]] const Distribution& distribution() const { return distribution_; }
+  [[nodiscard]] const network::NetworkModel& network() const { return network_; }
+  leader::PathFinder& path_finder() { return path_finder_; }
   Release& release() { return release_; }
+
+  // Of a message between two members.
+  [[nodiscard]] network::IdleCost idle_cost(int from, int to, std::size_t bytes) const {
+    return network_.idle_cost(group().world_rank(from), group().world_rank(to), bytes);
+  }
+  // Of the algorithm that a call gets.
+  leader::CriticalPaths critical_paths(const Signature& signature, const Pieces& data) {
+    return path_finder_.find(selector_.rounds(signature, group().size(), data), data);
+  }
+  [[nodiscard]] Tree tree(const Signature& signature) const {
+    return {selector_.algorithm(signature, group().size()), group().size(), signature.root};
+  }
 
   // The instance of the running member's next collective. The first to ask makes it, and a
   // signature other than that one's ends the run. The member must then count itself.
   template <std::derived_from<Instance> T, class... Arguments>
-  T& enrol(int rank, const Signature& signature, const Arguments&... arguments) {
-    simulation().service<Waiting>().note_progress();
-    return enrol_in<T>(sequences_[roster_.local_index(rank)]++, signature, arguments...);
+  T& next_instance(int rank, const Signature& signature, const Arguments&... arguments) {
+    waiting_.note_progress();
+    return instance_at<T>(sequences_[distribution_.local_index(rank)]++, signature, arguments...);
   }
   template <std::derived_from<Instance> T, class... Arguments>
-  T& enrol_in(std::uint32_t sequence, const Signature& signature, const Arguments&... arguments) {
+  T& instance_at(std::uint32_t sequence, const Signature& signature,
+                 const Arguments&... arguments) {
     Instance* instance =
         sequence == oldest_sequence_ && oldest_ != nullptr ? oldest_ : find(sequence, signature);
     if (instance == nullptr) [[unlikely]] {
       const Instance::Origin origin{
-          *this, sequence, {simulation().rank(), signature, simulation().now()}};
+          *this, sequence, {simulation_.rank(), signature, simulation_.now()}};
       instance = std::make_unique<T>(origin, arguments...).release();
       open(instance);
     }
     if (instance->signature() != signature) [[unlikely]] {
-      instance->refuse(signature);
+      instance->report_other_call(signature);
     }
     return static_cast<T&>(*instance);
   }
@@ -71,7 +90,7 @@ class Channel final : public Communicator::Attachment {
  private:
   friend class Instance;
 
-  static Channel& attach(Communicator& communicator);
+  static Channel& attach(Simulation& simulation, Communicator& communicator);
   Instance* find(std::uint32_t sequence, const Signature& signature);
   void open(Instance* instance);
   InstancePtr close_oldest();
@@ -79,11 +98,17 @@ class Channel final : public Communicator::Attachment {
   // Members join in order, so instances also fill in order.
   std::uint32_t oldest_sequence_ = 0;
   Instance* oldest_ = nullptr;
+  Simulation& simulation_;
+  Waiting& waiting_;
+  Dispatcher& dispatcher_;
+  Counts& counts_;
+  const Selector& selector_;
+  const network::NetworkModel& network_;
   Communicator& communicator_;
-  Roster roster_;
+  Distribution distribution_;
   std::vector<std::uint32_t> sequences_;
   Release release_;
-  leader::Costs costs_;
+  leader::PathFinder path_finder_;
   std::size_t live_instances_ = 0;
   std::deque<InstancePtr> open_;
   std::vector<Time> sending_ends_;

@@ -14,8 +14,8 @@ namespace mupi::collectives {
 template <class Deliver>
 class Delivering final : public CollectiveRequest {
  public:
-  explicit Delivering(Deliver deliver)
-      : CollectiveRequest(simulation().rank()), deliver_(std::move(deliver)) {}
+  Delivering(Rank owner, Deliver deliver)
+      : CollectiveRequest(owner), deliver_(std::move(deliver)) {}
 
   Status finish() override {
     if (deliver_) {
@@ -31,7 +31,7 @@ class Delivering final : public CollectiveRequest {
 
 template <class Deliver>
 RequestPtr delivering(Deliver deliver) {
-  return make_request<Delivering<Deliver>>(std::move(deliver));
+  return make_request<Delivering<Deliver>>(simulation().rank(), std::move(deliver));
 }
 
 // A blocking call waits for its request, and a nonblocking one returns it.

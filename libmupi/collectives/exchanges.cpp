@@ -5,16 +5,11 @@
 
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/collectives/leader/leader.hpp"
-#include "libmupi/collectives/messages/algorithms.hpp"
-#include "libmupi/collectives/method.hpp"
+#include "libmupi/collectives/messages/tasks.hpp"
 #include "libmupi/collectives/mismatch.hpp"
 
 namespace mupi::collectives {
 namespace {
-
-// Bruck's algorithm sends each block about log2(p) / 2 times, which pays for short ones.
-constexpr std::size_t longest_bruck_block = 256;
-constexpr int fewest_bruck_ranks = 8;
 
 Call form_of(Call plain, const Blocks& blocks) {
   return static_cast<Call>(static_cast<int>(plain) + static_cast<int>(blocks.layout()));
@@ -23,7 +18,7 @@ Call form_of(Call plain, const Blocks& blocks) {
 RequestPtr exchange_with_neighbors(Member member, const Signature& signature, const Blocks& send,
                                    const Blocks& receive) {
   const Topology& topology = *member->topology();
-  auto s = messages::Schedule::open(member, signature);
+  auto s = messages::open(member, signature);
   Neighbors neighbors = topology.neighbors(member.rank);
   if (neighbors.sources.empty() && !neighbors.destinations.empty()) {
     s->start_sending_longest(send, [&](int block) {
@@ -34,8 +29,7 @@ RequestPtr exchange_with_neighbors(Member member, const Signature& signature, co
   // The blocks of neighbours that do not exist stay as they are.
   const Pieces& in = s->output(receive, std::ranges::count(neighbors.sources, proc_null) != 0);
   const bool is_grid = topology.kind() == Topology::Kind::cartesian;
-  return messages::Schedule::run(
-      s, messages::neighbor_exchange(*s, std::move(neighbors), is_grid, s->input(send), in));
+  return run(s, neighbor_exchange(*s, std::move(neighbors), is_grid, s->input(send), in));
 }
 
 }  // namespace
@@ -51,30 +45,29 @@ RequestPtr allgather(Member member, const Buffer& send, const Blocks& receive, F
   if (uses_leader(member, signature)) {
     return leader::allgather(member, signature, send, receive);
   }
-  auto s = messages::Schedule::open(member, signature);
+  auto s = messages::open(member, signature);
   const Bytes own = s->input(send);
   const Pieces& all = s->output(receive);
-  return messages::Schedule::run(s, member->is_inter() ? messages::inter_allgather(*s, own, all)
-                                                       : messages::bruck_allgather(*s, own, all));
+  if (member->is_inter()) {
+    return run(s, inter_allgather(*s, own, all));
+  }
+  copy_bytes(own, all[member.rank]);
+  return run(s, run_rounds(*s, s->rounds(all), all));
 }
 
 RequestPtr alltoall(Member member, const Blocks& send, const Blocks& receive, Form form) {
   Signature signature{.call = form_of(Call::alltoall, receive), .form = form};
-  const bool is_plain = signature.call == Call::alltoall && !member->is_inter();
-  if (is_plain) {
+  if (signature.call == Call::alltoall && !member->is_inter()) {
     signature.bytes = send[0].bytes();
     check_own_block(signature, signature.bytes, receive[0].bytes());
   }
-  auto s = messages::Schedule::open(member, signature);
+  auto s = messages::open(member, signature);
   if (receive.bytes() == (member->is_inter() ? 0 : receive[member.rank].bytes())) {
     s->start_sending_longest(send, [&](int block) { return s->remote(block); });
   }
   const Pieces& out = s->input(send, send.starts_with(receive));
-  const Pieces& in = s->output(receive);
-  const bool is_short = is_plain && signature.bytes != 0 &&
-                        signature.bytes <= longest_bruck_block && s->size() >= fewest_bruck_ranks;
-  return messages::Schedule::run(s, is_short ? messages::bruck_alltoall(*s, out, in)
-                                             : messages::pairwise_alltoall(*s, out, in));
+  const Algorithm& algorithm = member->is_inter() ? pairwise_alltoall : s->algorithm();
+  return run(s, std::get<Coroutine>(algorithm)(*s, out, s->output(receive)));
 }
 
 RequestPtr neighbor_allgather(Member member, const Buffer& send, const Blocks& receive, Form form) {

@@ -1,7 +1,7 @@
 #include "libmupi/collectives/instance.hpp"
 
 #include "libmupi/collectives/channel.hpp"
-#include "libmupi/collectives/switchboard.hpp"
+#include "libmupi/collectives/dispatcher.hpp"
 
 namespace mupi::collectives {
 namespace {
@@ -11,8 +11,9 @@ constexpr int announcement = -1;
 }  // namespace
 
 Instance::Instance(const Origin& origin)
-    : first_caller_(origin.first_caller),
-      missing_members_(origin.channel.roster().local_count()),
+    : simulation_(origin.channel.simulation_),
+      first_caller_(origin.first_caller),
+      missing_members_(origin.channel.distribution().local_count()),
       sequence_(origin.sequence),
       channel_(origin.channel),
       communicator_(origin.channel.communicator().shared_from_this()) {
@@ -22,18 +23,18 @@ Instance::Instance(const Origin& origin)
 
 Instance::~Instance() { --channel_.live_instances_; }
 
-void Instance::refuse(const Signature& signature) const {
+void Instance::report_other_call(const Signature& signature) const {
   report_mismatch(
       first_caller_,
-      {simulation().rank(), signature, simulation().now(), CallerAddress::of_running_rank()},
+      {simulation_.rank(), signature, simulation_.now(), CallerAddress::of_running_rank()},
       sequence_, communicator_->size());
 }
 
 void Instance::close() {
   const InstancePtr self = channel_.close_oldest();
   all_joined();
-  if (channel_.roster().hosts().size() > 1) {
-    hang_up_if_done();
+  if (channel_.distribution().hosts().size() > 1) {
+    disconnect_if_done();
   }
 }
 
@@ -48,30 +49,30 @@ void Instance::accept(const PacketHead& head, Time stamp, engine::Bytes body) {
   if (head.topic != announcement) {
     receive(head.topic, stamp, body);
   }
-  hang_up_if_done();
+  disconnect_if_done();
 }
 
-void Instance::hang_up_if_done() {
+void Instance::disconnect_if_done() {
   if (is_closed() && missing_packets_ == 0) {
-    simulation().service<Switchboard>().disconnect(*this);
+    channel_.dispatcher_.disconnect(*this);
   }
 }
 
 void Instance::send(engine::WorkerId to, int topic, Time stamp, engine::Bytes body) const {
   const PacketHead head{context(), sequence_, topic, first_caller_};
-  engine::Engine& engine = simulation().engine();
+  engine::Engine& engine = simulation_.engine();
   engine.send(to, kinds::collective, stamp, engine::bytes_of(head), body);
   // A rank may now compute for long, and the other workers should not wait for that.
-  if (simulation().in_rank()) {
+  if (simulation_.in_rank()) {
     engine.flush();
   }
 }
 
 void Instance::announce() {
-  const Roster& roster = channel_.roster();
-  if (const std::size_t hosts = roster.hosts().size(); hosts > 1) {
-    send(roster.hosts()[(roster.own_place() + 1) % hosts], announcement,
-         simulation().now() + simulation().engine().lookahead().remote);
+  const Distribution& distribution = channel_.distribution();
+  if (const std::size_t hosts = distribution.hosts().size(); hosts > 1) {
+    send(distribution.hosts()[(distribution.own_place() + 1) % hosts], announcement,
+         simulation_.now() + simulation_.engine().lookahead().remote);
     expect(1);
   }
 }

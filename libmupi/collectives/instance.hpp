@@ -9,6 +9,7 @@
 #include "engine/pool.hpp"
 #include "libmupi/collectives/mismatch.hpp"
 #include "libmupi/comm/communicator.hpp"
+#include "libmupi/simulation.hpp"
 
 namespace mupi::collectives {
 
@@ -40,7 +41,7 @@ class Instance : public engine::Pooled {
   [[nodiscard]] std::uint32_t sequence() const { return sequence_; }
   [[nodiscard]] const Signature& signature() const { return first_caller_.signature; }
 
-  [[nodiscard]] virtual bool is_on_leader_template() const { return true; }
+  [[nodiscard]] virtual bool uses_leader() const { return true; }
 
   // The running member has made its contribution. After the last, only other owners keep this.
   void count_member() {
@@ -49,7 +50,7 @@ class Instance : public engine::Pooled {
     }
   }
   // Ends the run, because the running member called something else.
-  [[gnu::cold]] void refuse(const Signature& signature) const;
+  [[gnu::cold]] void report_other_call(const Signature& signature) const;
   // A packet for this instance. It may come inside the fiber of the first local member.
   void accept(const PacketHead& head, Time stamp, engine::Bytes body);
 
@@ -67,6 +68,8 @@ class Instance : public engine::Pooled {
   // For a call whose own packets need not reach every host: tells the next host of it.
   void announce();
 
+  Simulation& simulation_;
+
  private:
   friend void intrusive_ptr_add_ref(Instance* instance) { ++instance->owners_; }
   friend void intrusive_ptr_release(Instance* instance) {
@@ -76,7 +79,7 @@ class Instance : public engine::Pooled {
   }
 
   void close();
-  void hang_up_if_done();
+  void disconnect_if_done();
 
   Caller first_caller_;
   int missing_members_;

@@ -10,6 +10,7 @@
 #include "libmupi/datatype/buffer.hpp"
 #include "libmupi/datatype/operation.hpp"
 #include "libmupi/datatype/scratch.hpp"
+#include "libmupi/simulation.hpp"
 
 namespace mupi::collectives {
 
@@ -49,8 +50,15 @@ class Combiner {
 
   // In the owner's fiber or outside any: puts its memory in place. False if it has ended without
   // waiting for its call, which it can do only when no rank is left to read the result.
-  [[nodiscard]] bool prepare(Rank owner) const {
-    return !operation_.is_user() || visit_if_alive(owner);
+  [[nodiscard]] bool prepare(Simulation& simulation, Rank owner) const {
+    if (!operation_.is_user() || simulation.in_rank()) {
+      return true;
+    }
+    const bool alive = simulation.fibers().is_alive(owner - simulation.engine().first_local());
+    if (alive) {
+      simulation.visit(owner);
+    }
+    return alive;
   }
   // `left` stands for the lower ranks. `out` may be either operand.
   void combine(Bytes left, Bytes right, Space out) const {
@@ -60,8 +68,6 @@ class Combiner {
   }
 
  private:
-  static bool visit_if_alive(Rank owner);
-
   Operation operation_;
   DatatypePtr type_;
 };

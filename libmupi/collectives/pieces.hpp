@@ -2,11 +2,13 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <utility>
 #include <vector>
 
-#include "libmupi/collectives/binomial_tree.hpp"
 #include "libmupi/collectives/blocks.hpp"
 #include "libmupi/collectives/packed.hpp"
+#include "libmupi/collectives/range.hpp"
 
 namespace mupi::collectives {
 
@@ -24,29 +26,40 @@ class Pieces {
       offsets_[index + 1] = offsets_[index] + blocks[index].bytes();
     }
   }
-  // Nearly equal parts of whole items.
-  Pieces(std::byte* data, std::size_t bytes, int size, std::size_t item_bytes)
-      : data_(data), size_(size), offsets_(size + 1) {
-    const std::size_t items = bytes / item_bytes;
-    for (int index = 1; index <= size; ++index) {
-      offsets_[index] = (((items / size) * index) + ((items % size) * index / size)) * item_bytes;
-    }
-  }
 
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool is_uniform() const { return offsets_.empty(); }
   [[nodiscard]] std::size_t offset(int index) const {
     return offsets_.empty() ? each_ * index : offsets_[index];
   }
-  [[nodiscard]] std::size_t bytes(RankRange blocks) const {
-    return offset(blocks.end()) - offset(blocks.first);
-  }
   [[nodiscard]] std::size_t bytes() const { return offset(size_); }
-  [[nodiscard]] Space range(RankRange blocks) const {
+  [[nodiscard]] Space range(Range blocks) const {
     return {data_ + offset(blocks.first), data_ + offset(blocks.end())};
   }
   [[nodiscard]] Space operator[](int index) const { return range({index, 1}); }
-  [[nodiscard]] Space all() const { return range({0, size_}); }
+  [[nodiscard]] Space all() const { return range(whole()); }
+  [[nodiscard]] Range whole() const { return {0, size_}; }
+  // The pieces of some shares, if all are divided into so many nearly equal ones.
+  [[nodiscard]] Range share(Range shares, int of) const {
+    const auto start = [&](std::int64_t share) { return static_cast<int>(share * size_ / of); };
+    return {start(shares.first), start(shares.end()) - start(shares.first)};
+  }
+  // Of so many pieces, rounded down.
+  [[nodiscard]] std::size_t mean_bytes(int count) const {
+    return count == 0 ? 0 : (bytes() / size_ * count) + (bytes() % size_ * count / size_);
+  }
+
+  // Here a range may wrap round the end, and go on at the first piece.
+  [[nodiscard]] bool wraps(Range blocks) const { return blocks.end() > size_; }
+  [[nodiscard]] std::size_t bytes(Range blocks) const {
+    const std::size_t end =
+        wraps(blocks) ? bytes() + offset(blocks.end() - size_) : offset(blocks.end());
+    return end - offset(blocks.first);
+  }
+  [[nodiscard]] std::pair<Space, Space> wrapped(Range blocks) const {
+    const int beyond = wraps(blocks) ? blocks.end() - size_ : 0;
+    return {range({blocks.first, blocks.count - beyond}), range({0, beyond})};
+  }
 
  private:
   std::byte* data_ = nullptr;
@@ -54,5 +67,7 @@ class Pieces {
   std::size_t each_ = 0;
   std::vector<std::size_t> offsets_;
 };
+
+inline constinit const Pieces no_pieces;
 
 }  // namespace mupi::collectives

@@ -1,9 +1,8 @@
-// The reductions whose results go to all ranks: which algorithm carries each, and on which buffers.
+// The reductions whose results go to all ranks: how each hands its buffers to its algorithm.
 
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/collectives/leader/leader.hpp"
-#include "libmupi/collectives/messages/algorithms.hpp"
-#include "libmupi/collectives/method.hpp"
+#include "libmupi/collectives/messages/tasks.hpp"
 
 namespace mupi::collectives {
 namespace {
@@ -13,19 +12,15 @@ Signature reduction_signature(Call call, Form form, const Buffer& send,
   return Signature{.call = call, .form = form, .bytes = send.bytes()}.with(operation);
 }
 
-// Out of line, so that a rank on the leader template is not parked with room for it.
+// Out of line, so that a rank under the leader method is not parked with room for it.
 [[gnu::noinline]] RequestPtr allreduce_by_messages(Member member, const Signature& signature,
                                                    const Buffer& send, const Buffer& receive,
                                                    const Operation& operation) {
-  auto s = messages::Schedule::open(member, signature);
+  auto s = messages::open(member, signature);
   s->combine_with(operation, *send.type);
-  const Space data = s->accumulator(send, receive);
-  if (member->is_inter()) {
-    return messages::Schedule::run(s, messages::inter_allreduce(*s, data));
-  }
-  return messages::Schedule::run(s, is_long_reduction(data.size(), send.count, s->size())
-                                        ? messages::halving_allreduce(*s, data, send.type->size())
-                                        : messages::butterfly_allreduce(*s, data));
+  const Pieces& data = s->accumulator(send, receive);
+  return run(s, member->is_inter() ? inter_allreduce(*s, data.all())
+                                   : run_rounds(*s, s->rounds(data), data));
 }
 
 RequestPtr scan_as(Call call, Member member, const Buffer& send, const Buffer& receive,
@@ -34,11 +29,14 @@ RequestPtr scan_as(Call call, Member member, const Buffer& send, const Buffer& r
   if (uses_leader(member, signature)) {
     return leader::scan(member, signature, send, receive, operation);
   }
-  auto s = messages::Schedule::open(member, signature);
+  auto s = messages::open(member, signature);
   s->combine_with(operation, *send.type);
-  const Space data = s->working_copy(send);
+  const Pieces& data = s->input(Blocks::items(send), true);
   const Space result = call == Call::exscan && member.rank == 0 ? Space() : s->output(receive);
-  return messages::Schedule::run(s, messages::butterfly_scan(*s, data, result, call == Call::scan));
+  if (call == Call::scan) {
+    copy_bytes(data.all(), result);
+  }
+  return run(s, run_rounds(*s, s->rounds(data), data, {result, call == Call::scan}));
 }
 
 }  // namespace
@@ -58,13 +56,12 @@ RequestPtr reduce_scatter(Member member, const Buffer& send, const Buffer& recei
   if (uses_leader(member, signature)) {
     return leader::reduce_scatter(member, signature, send, receive, counts, operation);
   }
-  auto s = messages::Schedule::open(member, signature);
+  auto s = messages::open(member, signature);
   s->combine_with(operation, *send.type);
   const Pieces& data = s->input(Blocks::cut(send, s->size(), counts), true);
   const Space result = s->output(receive);
-  return messages::Schedule::run(s, member->is_inter()
-                                        ? messages::inter_reduce_scatter(*s, data, result)
-                                        : messages::halving_reduce_scatter(*s, data, result));
+  return run(s, member->is_inter() ? inter_reduce_scatter(*s, data, result)
+                                   : run_reduce_scatter(*s, s->rounds(data), data, result));
 }
 
 RequestPtr scan(Member member, const Buffer& send, const Buffer& receive,

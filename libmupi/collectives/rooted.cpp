@@ -1,9 +1,8 @@
-// The collectives with a root: which algorithm carries each, and on which buffers.
+// The collectives with a root: how each hands its buffers to its algorithm.
 
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/collectives/leader/leader.hpp"
-#include "libmupi/collectives/messages/algorithms.hpp"
-#include "libmupi/collectives/method.hpp"
+#include "libmupi/collectives/messages/tasks.hpp"
 #include "libmupi/collectives/mismatch.hpp"
 
 namespace mupi::collectives {
@@ -15,80 +14,81 @@ bool is_root(Member member, int root) {
   return root == (member->is_inter() ? root_here : member.rank);
 }
 
-// Notes what the member sends up the binomial tree, or what the root sends first down it.
-void start_sending_up(Schedule& s, int root, std::size_t bytes, bool grows) {
-  const BinomialTree tree(s.size(), root);
-  if (s.rank() != root) {
-    s.start_sending(tree.parent(s.rank()), bytes * (grows ? tree.subtree(s.rank()).count : 1));
+// The member's part on an intracommunicator.
+Task rooted_task(Schedule& s, const Pieces& send, const Pieces& receive) {
+  const Algorithm& algorithm = s.algorithm();
+  if (const auto* coroutine = std::get_if<Coroutine>(&algorithm)) {
+    return (*coroutine)(s, send, receive);
   }
-}
-void start_sending_down(Schedule& s, int root, std::size_t bytes, bool shrinks) {
-  const BinomialTree tree(s.size(), root);
-  if (s.rank() == root && s.size() > 1) {
-    const RankRange farthest = tree.sibling(root, tree.height() - 1);
-    s.start_sending(farthest.first, bytes * (shrinks ? farthest.count : 1));
+  const Tree tree(algorithm, s.size(), s.root());
+  const Signature& signature = s.signature();
+  if (signature.call == Call::reduce || signature.call == Call::gather) {
+    if (s.rank() != tree.root) {
+      s.start_sending(tree.parent(s.rank()), tree.edge_bytes(signature, s.rank()));
+    }
+    return signature.call == Call::reduce ? tree_reduce(s, tree, send.all(), receive.all())
+                                          : tree_gather(s, tree, send.all(), receive.all());
   }
+  if (s.rank() == tree.root && s.size() > 1) {
+    s.start_sending(tree.farthest_child(), tree.edge_bytes(signature, tree.farthest_child()));
+  }
+  return signature.call == Call::bcast
+             ? tree_bcast(s, tree, receive.all())
+             : tree_scatter(s, tree, send.all(), receive.all(), signature.bytes);
 }
 
 Task bcast_task(Schedule& s, Member member, const Buffer& buffer, int root) {
-  if (member->is_inter()) {
-    if (root == proc_null) {
-      return messages::nothing();
-    }
-    if (root != root_here) {
-      return messages::bcast_from_remote(s, s.output(buffer), root);
-    }
-    s.start_sending(s.remote(0), buffer.bytes());
-    return messages::single_send(s, s.remote(0), s.input(buffer));
+  if (!member->is_inter()) {
+    const Pieces& data = member.rank == root ? s.input(Blocks(buffer)) : s.output(Blocks(buffer));
+    return rooted_task(s, data, data);
   }
-  const Space data = member.rank == root ? s.input(Blocks(buffer)).all() : s.output(buffer);
-  if (is_long_broadcast(simulation().machine(), data.size(), s.size())) {
-    return messages::scattered_bcast(s, data, root);
+  if (root == proc_null) {
+    return messages::nothing();
   }
-  start_sending_down(s, root, data.size(), false);
-  return messages::binomial_bcast(s, data, root);
+  if (root != root_here) {
+    return bcast_from_remote(s, s.output(buffer), root);
+  }
+  s.start_sending(s.remote(0), buffer.bytes());
+  return single_send(s, s.remote(0), s.input(buffer));
 }
 
 Task reduce_task(Schedule& s, Member member, const Buffer& send, const Buffer& receive, int root) {
-  if (member->is_inter()) {
-    if (root == proc_null) {
-      return messages::nothing();
-    }
-    if (root == root_here) {
-      return messages::single_receive(s, s.remote(0), s.output(receive));
-    }
-    s.start_sending(s.rank() == 0 ? s.remote(root) : BinomialTree(s.size(), 0).parent(s.rank()),
-                    send.bytes());
-    return messages::reduce_to_remote(s, s.working_copy(send), root);
+  if (!member->is_inter()) {
+    return rooted_task(s, s.input(Blocks::items(send)),
+                       member.rank == root ? s.output(Blocks::items(receive)) : no_pieces);
   }
-  start_sending_up(s, root, send.bytes(), false);
-  return messages::binomial_reduce(s, s.input(send),
-                                   member.rank == root ? s.output(receive) : Space(), root);
+  if (root == proc_null) {
+    return messages::nothing();
+  }
+  if (root == root_here) {
+    return single_receive(s, s.remote(0), s.output(receive));
+  }
+  s.start_sending(s.rank() == 0 ? s.remote(root) : local_tree(s).parent(s.rank()), send.bytes());
+  return reduce_to_remote(s, s.input(Blocks(send), true).all(), root);
 }
 
 RequestPtr gather_linearly(Member member, const Signature& signature, const Buffer& send,
                            const Blocks& receive) {
-  auto s = Schedule::open(member, signature);
+  auto s = messages::open(member, signature);
   if (signature.root == proc_null) {
-    return Schedule::run(s, messages::nothing());
+    return run(s, messages::nothing());
   }
   if (is_root(member, signature.root)) {
     const Bytes own = member->is_inter() ? Bytes() : s->input(send);
-    return Schedule::run(s, messages::linear_gather(*s, own, s->output(receive)));
+    return run(s, linear_gather(*s, own, s->output(receive)));
   }
   s->start_sending(s->remote(signature.root), send.bytes());
-  return Schedule::run(s, messages::single_send(*s, s->remote(signature.root), s->input(send)));
+  return run(s, single_send(*s, s->remote(signature.root), s->input(send)));
 }
 
 RequestPtr scatter_linearly(Member member, const Signature& signature, const Blocks& send,
                             const std::optional<Buffer>& receive) {
-  auto s = Schedule::open(member, signature);
+  auto s = messages::open(member, signature);
   if (signature.root == proc_null) {
-    return Schedule::run(s, messages::nothing());
+    return run(s, messages::nothing());
   }
   if (!is_root(member, signature.root)) {
-    return Schedule::run(
-        s, messages::single_receive(*s, s->remote(signature.root), s->output(receive.value())));
+    return run(s, single_receive(*s, s->remote(signature.root), s->output(receive.value())));
   }
   Space own;
   if (receive && !member->is_inter()) {
@@ -96,7 +96,7 @@ RequestPtr scatter_linearly(Member member, const Signature& signature, const Blo
     own = s->output(*receive);
   }
   s->start_sending_longest(send, [&](int block) { return s->remote(block); });
-  return Schedule::run(s, messages::linear_scatter(*s, s->input(send), own));
+  return run(s, linear_scatter(*s, s->input(send), own));
 }
 
 }  // namespace
@@ -107,8 +107,8 @@ RequestPtr bcast(Member member, const Buffer& buffer, int root, Form form) {
   if (uses_leader(member, signature)) {
     return leader::fan_out(member, signature, buffer, member.rank == root ? as_buffer({}) : buffer);
   }
-  auto s = Schedule::open(member, signature);
-  return Schedule::run(s, bcast_task(*s, member, buffer, root));
+  auto s = messages::open(member, signature);
+  return run(s, bcast_task(*s, member, buffer, root));
 }
 
 RequestPtr reduce(Member member, const Buffer& send, const Buffer& receive,
@@ -119,9 +119,9 @@ RequestPtr reduce(Member member, const Buffer& send, const Buffer& receive,
   if (uses_leader(member, signature)) {
     return leader::fan_in(member, signature, send, receive, operation);
   }
-  auto s = Schedule::open(member, signature);
+  auto s = messages::open(member, signature);
   s->combine_with(operation, *send.type);
-  return Schedule::run(s, reduce_task(*s, member, send, receive, root));
+  return run(s, reduce_task(*s, member, send, receive, root));
 }
 
 RequestPtr gather(Member member, const Buffer& send, const Blocks& receive, int root, Form form) {
@@ -136,10 +136,9 @@ RequestPtr gather(Member member, const Buffer& send, const Blocks& receive, int 
   if (uses_leader(member, signature)) {
     return leader::fan_in(member, signature, send, receive.joined().value());
   }
-  auto s = Schedule::open(member, signature);
-  start_sending_up(*s, root, send.bytes(), true);
-  const Space all = member.rank == root ? s->output(receive).all() : Space();
-  return Schedule::run(s, messages::binomial_gather(*s, s->input(send), all, root));
+  auto s = messages::open(member, signature);
+  const Pieces& all = member.rank == root ? s->output(receive) : no_pieces;
+  return run(s, rooted_task(*s, s->input(Blocks(send)), all));
 }
 
 RequestPtr gatherv(Member member, const Buffer& send, const Blocks& receive, int root, Form form) {
@@ -161,11 +160,9 @@ RequestPtr scatter(Member member, const Blocks& send, const std::optional<Buffer
   if (uses_leader(member, signature)) {
     return leader::fan_out(member, signature, send.joined().value(), own);
   }
-  auto s = Schedule::open(member, signature);
-  start_sending_down(*s, root, signature.bytes, true);
-  const Bytes all = member.rank == root ? s->input(send).all() : Space();
-  return Schedule::run(s,
-                       messages::binomial_scatter(*s, all, s->output(own), signature.bytes, root));
+  auto s = messages::open(member, signature);
+  const Pieces& all = member.rank == root ? s->input(send) : no_pieces;
+  return run(s, rooted_task(*s, all, s->output(Blocks(own))));
 }
 
 RequestPtr scatterv(Member member, const Blocks& send, const std::optional<Buffer>& receive,

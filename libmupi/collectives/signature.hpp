@@ -50,6 +50,9 @@ struct Signature {
   [[nodiscard]] Signature with(const Operation& reduction) const {
     return {call, form, reduction.kind(), reduction.is_commutative(), root, bytes};
   }
+  [[nodiscard]] bool has_block_for_each_rank() const {
+    return call == Call::gather || call == Call::scatter;
+  }
   bool operator==(const Signature&) const = default;
 };
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "libmupi/comm/constructors.hpp"
+#include "libmupi/constants.hpp"
 #include "libmupi/error.hpp"
 
 namespace mupi {
@@ -118,35 +118,6 @@ void choose_grid(int ranks, std::span<int> sizes) {
   for (int& size : sizes) {
     size = size == 0 ? *next++ : size;
   }
-}
-
-Membership create_grid(Member parent, std::span<const int> sizes, std::span<const int> periodic) {
-  return take_first(parent, grid_size(sizes, parent->size()), [&] {
-    std::vector<Cartesian::Dimension> dimensions;
-    dimensions.reserve(sizes.size());
-    for (std::size_t index = 0; index < sizes.size(); ++index) {
-      dimensions.push_back({sizes[index], periodic[index] != 0});
-    }
-    return std::make_shared<Cartesian>(std::move(dimensions));
-  });
-}
-
-Membership slice_grid(Member parent, const Cartesian& grid, std::span<const int> kept) {
-  int slice = 0;
-  for (std::size_t index = 0; index < kept.size(); ++index) {
-    if (kept[index] == 0) {
-      slice = (slice * grid.dimensions()[index].size) + grid.coordinate(parent.rank, index);
-    }
-  }
-  return split(parent, slice, 0, [&] {
-    std::vector<Cartesian::Dimension> dimensions;
-    for (std::size_t index = 0; index < kept.size(); ++index) {
-      if (kept[index] != 0) {
-        dimensions.push_back(grid.dimensions()[index]);
-      }
-    }
-    return std::make_shared<Cartesian>(std::move(dimensions));
-  });
 }
 
 }  // namespace mupi

@@ -3,9 +3,9 @@
 
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
-#include "libmupi/comm/communicator.hpp"
 #include "libmupi/comm/topology.hpp"
 
 namespace mupi {
@@ -39,9 +39,5 @@ class Cartesian final : public Topology {
 int grid_size(std::span<const int> sizes, int available);
 // Fills in the sizes that are zero, in falling order, so that the product is `ranks`.
 void choose_grid(int ranks, std::span<int> sizes);
-
-// These are collective. Ranks keep their order, and those past the grid get no communicator.
-Membership create_grid(Member parent, std::span<const int> sizes, std::span<const int> periodic);
-Membership slice_grid(Member parent, const Cartesian& grid, std::span<const int> kept);
 
 }  // namespace mupi

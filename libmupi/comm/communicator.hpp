@@ -33,6 +33,8 @@ struct Member {
   int rank = 0;  // In communicator->group().
 
   Communicator* operator->() const { return communicator; }
+  // Among all who take part in the communicator's collectives: both groups, if it has two.
+  [[nodiscard]] Member in_whole() const;
 };
 
 // The same with a share of the ownership. It is empty for MPI_COMM_NULL.
@@ -108,5 +110,9 @@ class Communicator : public std::enable_shared_from_this<Communicator> {
   Communicator* newer_ = nullptr;
   Communicator* older_ = std::exchange(newest_, this);
 };
+
+inline Member Member::in_whole() const {
+  return communicator->is_inter() ? communicator->both_sides(rank) : *this;
+}
 
 }  // namespace mupi

@@ -5,7 +5,6 @@
 #include <unordered_map>
 #include <vector>
 
-#include "libmupi/comm/communicator.hpp"
 #include "libmupi/comm/topology.hpp"
 
 namespace mupi {
@@ -54,13 +53,5 @@ class DistributedGraph final : public Topology {
 
 // Throws MpiError unless this is a graph of at most `available` nodes. Gives the number of edges.
 int check_graph(std::span<const int> index, const int* edges, int available);
-
-// These are collective, and ranks keep their order.
-Membership create_graph(Member parent, std::span<const int> index, const int* edges);
-// Each rank gives its own edges,
-Membership create_distributed_graph(Member parent, DistributedGraph::Adjacency adjacency);
-// or any edges.
-Membership create_distributed_graph(Member parent, std::span<const DistributedGraph::Edge> edges,
-                                    bool weighted);
 
 }  // namespace mupi

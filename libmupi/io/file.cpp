@@ -9,7 +9,7 @@
 #include <cerrno>
 
 #include "libmupi/collectives/collectives.hpp"
-#include "libmupi/comm/constructors.hpp"
+#include "libmupi/constructors/constructors.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi::io {

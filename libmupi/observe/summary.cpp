@@ -41,12 +41,13 @@ void add_figures(WorkerFigures& total, const WorkerFigures& worker) {
 }  // namespace
 
 std::optional<Summary> gather_summary(Simulation& simulation) {
-  const WorkerFigures own{.counters = simulation.engine().counters(),
-                          .latest_finish = simulation.latest_finish(),
-                          .finished_ranks = simulation.finished_ranks(),
-                          .peak_bytes = host_peak_bytes(),
-                          .cpu_seconds = host_cpu_seconds(),
-                          .collective_calls = simulation.service<collectives::Tally>().counts};
+  const WorkerFigures own{
+      .counters = simulation.engine().counters(),
+      .latest_finish = simulation.latest_finish(),
+      .finished_ranks = simulation.finished_ranks(),
+      .peak_bytes = host_peak_bytes(),
+      .cpu_seconds = host_cpu_seconds(),
+      .collective_calls = simulation.service<collectives::CallCounter>().counts};
   const auto contributions = simulation.engine().gather(engine::bytes_of(own));
   const Machine& machine = simulation.machine();
   network::LinkUse link_use;

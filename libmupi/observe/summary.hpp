@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "engine/engine.hpp"
-#include "libmupi/collectives/tally.hpp"
+#include "libmupi/collectives/call_counts.hpp"
 #include "libmupi/config.hpp"
 
 namespace mupi {

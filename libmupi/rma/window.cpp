@@ -5,7 +5,7 @@
 
 #include "libmupi/collectives/assembly.hpp"
 #include "libmupi/collectives/collectives.hpp"
-#include "libmupi/comm/constructors.hpp"
+#include "libmupi/constructors/constructors.hpp"
 #include "libmupi/rma/shared_waits.hpp"
 #include "libmupi/rma/window_memory.hpp"
 

@@ -1,7 +1,7 @@
 // The calls that make and free communicators.
 #include "libmupi/collectives/collectives.hpp"
-#include "libmupi/comm/bridge.hpp"
-#include "libmupi/comm/constructors.hpp"
+#include "libmupi/constructors/bridge.hpp"
+#include "libmupi/constructors/constructors.hpp"
 #include "mpi_shim/attributes.hpp"
 #include "mpi_shim/kinds/basic.hpp"
 #include "mpi_shim/kinds/comm.hpp"

@@ -1,4 +1,6 @@
 // The calls on Cartesian and graph topologies. Ranks are never reordered.
+#include "libmupi/constructors/topologies.hpp"
+
 #include <algorithm>
 #include <vector>
 

@@ -1,4 +1,4 @@
-// Allreduce and the scattering reductions on the leader template. Each contribution is combined
+// Allreduce and the scattering reductions under the leader method. Each contribution is combined
 // once, as its member joins, and workers exchange only the blocks that they could not merge.
 
 #include <numeric>
@@ -6,26 +6,23 @@
 #include "libmupi/collectives/leader/leader.hpp"
 #include "libmupi/collectives/leader/partial_results.hpp"
 #include "libmupi/collectives/leader/synchronised.hpp"
-#include "libmupi/collectives/method.hpp"
 
 namespace mupi::collectives::leader {
 namespace {
 
 class Allreduce final : public Synchronised {
  public:
-  // `find_chains(Costs&)` runs for the first member alone.
-  Allreduce(const Origin& origin, const auto& find_chains)
-      : Synchronised(origin),
-        partials_(channel().group().size(), signature().bytes),
-        chains_(find_chains(channel().costs())) {}
+  // `blocks()` gives the data as the algorithm sees it, and runs for the first member alone.
+  Allreduce(const Origin& origin, const auto& blocks)
+      : Synchronised(origin, origin.channel.critical_paths(origin.first_caller.signature,
+                                                           Pieces(nullptr, blocks()))),
+        partials_(simulation_, channel().group().size(), signature().bytes) {}
 
-  // Returns the cost from the member's arrival.
-  [[gnu::noinline]] Duration contribute(int rank, const Buffer& data, const Operation& operation) {
+  [[gnu::noinline]] void contribute(int rank, const Buffer& data, const Operation& operation) {
     partials_.add(rank, data, operation, signature().form == Form::blocking && !is_last_to_join());
     if (is_last_to_join()) {
       partials_.rely_on_running_rank(operation, *data.type);
     }
-    return chains_.from(rank);
   }
   [[nodiscard]] Bytes result() const { return partials_.result(); }
 
@@ -40,16 +37,17 @@ class Allreduce final : public Synchronised {
 
   PartialResults partials_;
   std::vector<std::byte> share_;
-  Chains chains_;
 };
 
 // `receive` gets the result from the packed `position` on.
 RequestPtr reduce_and_slice(Member member, const Signature& signature, const Buffer& send,
                             const Buffer& receive, const Operation& operation, std::size_t position,
-                            const auto& find_chains) {
-  auto& instance = Channel::of(member).enrol<Allreduce>(member.rank, signature, find_chains);
+                            const auto& blocks) {
+  auto& instance =
+      Channel::of(simulation(), member).next_instance<Allreduce>(member.rank, signature, blocks);
+  instance.contribute(member.rank, send, operation);
   return Synchronised::take_part(
-      instance, instance.contribute(member.rank, send, operation),
+      instance, member.rank,
       [receive, position, type = DatatypePtr(receive.type)](const Allreduce& ended) {
         receive.unpack(ended.result().subspan(position, receive.bytes()));
       });
@@ -59,11 +57,8 @@ RequestPtr reduce_and_slice(Member member, const Signature& signature, const Buf
 
 RequestPtr allreduce(Member member, const Signature& signature, const Buffer& send,
                      const Buffer& receive, const Operation& operation) {
-  return reduce_and_slice(member, signature, send, receive, operation, 0, [&](Costs& costs) {
-    return is_long_reduction(send.bytes(), send.count, member->size())
-               ? costs.long_allreduce(send.bytes(), send.type->size())
-               : costs.butterfly(send.bytes());
-  });
+  return reduce_and_slice(member, signature, send, receive, operation, 0,
+                          [&] { return Blocks::items(send); });
 }
 
 RequestPtr reduce_scatter(Member member, const Signature& signature, const Buffer& send,
@@ -74,9 +69,8 @@ RequestPtr reduce_scatter(Member member, const Signature& signature, const Buffe
           ? receive.count * member.rank
           : std::accumulate(counts.begin(), counts.begin() + member.rank, std::size_t{0});
   return reduce_and_slice(member, signature, send, receive, operation,
-                          items_before * send.type->size(), [&](Costs& costs) {
-                            return costs.reduce_scatter(Blocks::cut(send, member->size(), counts));
-                          });
+                          items_before * send.type->size(),
+                          [&] { return Blocks::cut(send, member->size(), counts); });
 }
 
 }  // namespace mupi::collectives::leader

@@ -1,4 +1,4 @@
-// The collectives on the leader template in which every worker gets all contributions: the
+// The collectives under the leader method in which every worker gets all contributions: the
 // assembly itself, Allgather and the scans.
 
 #include "libmupi/collectives/assembly.hpp"
@@ -11,39 +11,45 @@ namespace {
 
 class Assembling final : public Synchronised {
  public:
-  // `find_chains(Costs&)` runs for the first member alone.
-  Assembling(const Origin& origin, const auto& find_chains)
-      : Synchronised(origin),
-        assembly_(channel().group().size()),
-        chains_(find_chains(channel().costs())) {}
+  // `paths(Channel&)` runs for the first member alone.
+  Assembling(const Origin& origin, const auto& paths)
+      : Synchronised(origin, paths(origin.channel)), assembly_(channel().group().size()) {}
 
-  // `deliver` gets the Assembly.
-  template <class Deliver>
-  static RequestPtr run(Member member, const Signature& signature, const Buffer& own,
-                        const auto& find_chains, Deliver deliver) {
-    auto& instance = Channel::of(member).enrol<Assembling>(member.rank, signature, find_chains);
-    instance.contributions().add(member.rank, own);
-    return take_part(
-        instance, instance.chains_.from(member.rank),
-        [deliver = std::move(deliver)](Assembling& ended) { deliver(ended.assembly_); });
-  }
+  Assembly& assembly() { return assembly_; }
+  Contributions& contributions() { return assembly_.contributions(); }
 
  private:
-  Contributions& contributions() { return assembly_.contributions(); }
   Bytes share() override { return contributions().share(); }
   void merge(Bytes share) override { contributions().merge(share); }
   void forget_share() override { contributions().clear(); }
-  // The members of an assembly do not know each other's sizes, so its chains are a barrier's.
+  // The members of an assembly do not know each other's sizes, so its paths are a barrier's.
   Duration late_cost() override {
     contributions().sort();
     return signature().call == Call::assembly
-               ? channel().costs().transfer(contributions().total_bytes())
+               ? channel().path_finder().transfer(contributions().total_bytes())
                : Duration();
   }
 
   Assembly assembly_;
-  Chains chains_;
 };
+
+// Out of line, so that its frame is gone when the rank is parked.
+[[gnu::noinline]] Assembling& contribute_bytes(Member member, const Signature& signature,
+                                               const Buffer& own, const auto& paths) {
+  auto& instance =
+      Channel::of(simulation(), member).next_instance<Assembling>(member.rank, signature, paths);
+  instance.contributions().add(member.rank, own);
+  return instance;
+}
+
+// `deliver` gets the Assembly.
+template <class Deliver>
+RequestPtr run_assembling(Member member, const Signature& signature, const Buffer& own,
+                          const auto& paths, Deliver deliver) {
+  return Synchronised::take_part(
+      contribute_bytes(member, signature, own, paths), member.rank,
+      [deliver = std::move(deliver)](Assembling& ended) { deliver(ended.assembly()); });
+}
 
 std::shared_ptr<Scratch> in_rank_order(const Contributions& all) {
   auto joined = std::make_shared<Scratch>(all.total_bytes());
@@ -65,8 +71,9 @@ std::shared_ptr<Scratch> prefixes(const Contributions& all, std::size_t bytes,
 
 RequestPtr allgather(Member member, const Signature& signature, const Buffer& send,
                      const Blocks& receive) {
-  return Assembling::run(
-      member, signature, send, [&](Costs& costs) { return costs.allgather(receive); },
+  return run_assembling(
+      member, signature, send,
+      [&](Channel& channel) { return channel.critical_paths(signature, {nullptr, receive}); },
       [receive](Assembly& assembly) {
         receive.unpack(assembly.result<Scratch>(in_rank_order)->bytes());
       });
@@ -75,8 +82,11 @@ RequestPtr allgather(Member member, const Signature& signature, const Buffer& se
 RequestPtr scan(Member member, const Signature& signature, const Buffer& send,
                 const Buffer& receive, const Operation& operation) {
   const int last = signature.call == Call::exscan ? member.rank - 1 : member.rank;
-  return Assembling::run(
-      member, signature, send, [&](Costs& costs) { return costs.scan(send.bytes()); },
+  return run_assembling(
+      member, signature, send,
+      [&](Channel& channel) {
+        return channel.critical_paths(signature, {nullptr, Blocks::items(send)});
+      },
       [receive, last, combiner = Combiner(operation, *send.type)](Assembly& assembly) {
         const std::size_t bytes = receive.bytes();
         const auto sums = assembly.result<Scratch>(
@@ -93,9 +103,10 @@ RequestPtr start_assembly(Member member, engine::Bytes own, std::function<void(A
                           Form form) {
   const Buffer data = as_buffer(own);
   if (member->size() > 1) {
-    return leader::Assembling::run(
+    return leader::run_assembling(
         member, {.call = Call::assembly, .form = form}, data,
-        [](leader::Costs& costs) { return costs.butterfly(0); }, std::move(done));
+        [](Channel& channel) { return channel.critical_paths({.call = Call::barrier}, no_pieces); },
+        std::move(done));
   }
   const auto alone = std::make_shared<Assembly>(1);
   alone->contributions().add(0, data);

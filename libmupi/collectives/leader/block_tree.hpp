@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "libmupi/collectives/binomial_tree.hpp"
+#include "libmupi/collectives/aligned_blocks.hpp"
 
 namespace mupi::collectives::leader {
 
@@ -21,13 +21,13 @@ struct Node {
 template <class Value>
 class BlockTree {
  public:
-  explicit BlockTree(int size) : shape_(size, 0), newest_(shape_.height() + 1) {}
+  explicit BlockTree(int size) : shape_(size), newest_(shape_.height() + 1) {}
 
-  // `merge(left, right, node)` makes the left value that of both; `node` is the left one's.
+  // `merge(left, right)` makes the left value that of both.
   template <class Merge>
   void add(Node node, Value value, const Merge& merge) {
     for (; node.level < shape_.height(); ++node.level) {
-      const RankRange sibling = shape_.sibling(node.first, node.level);
+      const Range sibling = shape_.sibling(node.first, node.level);
       if (sibling.count == 0) {
         continue;
       }
@@ -39,7 +39,7 @@ class BlockTree {
         std::swap(value, *other);
         node.first = sibling.first;
       }
-      merge(value, *other, node);
+      merge(value, *other);
     }
     auto& newest = newest_[node.level];
     if (newest) {
@@ -90,7 +90,7 @@ class BlockTree {
   }
 
  private:
-  BinomialTree shape_;
+  AlignedBlocks shape_;
   std::vector<std::optional<std::pair<int, Value>>> newest_;  // By level, with its first rank.
   absl::flat_hash_map<std::pair<int, int>, Value> older_;
 };

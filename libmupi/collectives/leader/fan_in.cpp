@@ -1,6 +1,8 @@
-// Reduce and Gather on the leader template. Each worker sends the root's worker one packet, and
-// only the root waits. It ends when it would in the binomial tree, whose times merge like the data.
+// Reduce and Gather under the leader method. Each worker sends the root's worker one packet, and
+// only the root waits. It ends when it would in the tree, whose times workers work out as far as
+// they can.
 
+#include "absl/container/flat_hash_map.h"
 #include "libmupi/collectives/channel.hpp"
 #include "libmupi/collectives/completion.hpp"
 #include "libmupi/collectives/contributions.hpp"
@@ -15,21 +17,20 @@ class FanIn final : public Instance {
  public:
   explicit FanIn(const Origin& origin)
       : Instance(origin),
-        tree_(size(), signature().root),
-        root_host_(simulation().engine().partition().owner(
-            channel().group().world_rank(signature().root))),
-        times_(size()),
-        partials_(size(), signature().bytes),
+        tree_(channel().tree(signature())),
+        root_host_(
+            simulation_.engine().partition().owner(channel().group().world_rank(signature().root))),
+        partials_(simulation_, size(), signature().bytes),
         gathered_(size()) {
     announce();
     if (hosts_root()) {
-      expect(static_cast<int>(channel().roster().hosts().size()) - 1);
+      expect(static_cast<int>(channel().distribution().hosts().size()) - 1);
     }
   }
 
   void join_as_root(const Buffer& data, const Operation& operation, Request& request) {
     root_request_ = &request;
-    contribute(signature().root, simulation().now(), data, operation);
+    contribute(signature().root, simulation_.now(), data, operation);
     partials_.rely_on_running_rank(operation, *data.type);
     for (const Scratch& share : std::exchange(early_shares_, {})) {
       merge(share.bytes());
@@ -40,10 +41,11 @@ class FanIn final : public Instance {
   // Returns when the member may go on.
   Time join(int rank, const Buffer& data, const Operation& operation) {
     const int parent = tree_.parent(rank);
-    const Time start = channel().start_sending(rank, parent, bytes_from(tree_.subtree(rank)));
+    const std::size_t bytes = tree_.edge_bytes(signature(), rank);
+    const Time start = channel().start_sending(rank, parent, bytes);
     contribute(rank, start, data, operation);
     end_if_complete();
-    return start + channel().costs().level(rank, parent).sender_time();
+    return start + channel().idle_cost(rank, parent, bytes).sender_time();
   }
 
   void deliver(const Buffer& receive) {
@@ -56,18 +58,17 @@ class FanIn final : public Instance {
   }
 
  private:
-  // When the head of a block has the data of all its ranks.
-  struct BlockTime {
-    Node node;
+  // A member that has joined, and the time at which it has the data of so many of its children.
+  struct Progress {
+    int rank;
+    int children;
+    int next_child;  // proc_null once it has all, and sends.
     Time time;
   };
 
   [[nodiscard]] int size() const { return channel().group().size(); }
   [[nodiscard]] bool is_gather() const { return signature().call == Call::gather; }
-  [[nodiscard]] bool hosts_root() const { return root_host_ == simulation().engine().self(); }
-  [[nodiscard]] std::size_t bytes_from(RankRange block) const {
-    return signature().bytes * (is_gather() ? block.count : 1);
-  }
+  [[nodiscard]] bool hosts_root() const { return root_host_ == simulation_.engine().self(); }
 
   void contribute(int rank, Time time, const Buffer& data, const Operation& operation) {
     if (is_gather()) {
@@ -76,35 +77,44 @@ class FanIn final : public Instance {
       partials_.add(rank, data, operation);
     }
     latest_start_ = std::max(latest_start_, time);
-    add_time({{0, rank}, time});
+    advance({rank, 0, tree_.child(rank, 0), time});
   }
 
-  void add_time(const BlockTime& block) {
-    times_.add(block.node, block.time, [&](Time& receiver, Time sender, Node left) {
-      RankRange to = tree_.block(left.first, left.level);
-      RankRange from = tree_.sibling(left.first, left.level);
-      if (tree_.head(from) == signature().root) {
-        std::swap(to, from);
-        std::swap(receiver, sender);
+  [[nodiscard]] Progress after_receive(const Progress& parent, const Progress& child) const {
+    const auto cost =
+        channel().idle_cost(child.rank, parent.rank, tree_.edge_bytes(signature(), child.rank));
+    return {parent.rank, parent.children + 1, tree_.child(parent.rank, parent.children + 1),
+            cost.receive_end(child.time, parent.time)};
+  }
+
+  // Completes all the receives that a member's progress allows: its own, and then those above it.
+  void advance(Progress member) {
+    while (member.next_child != proc_null || member.rank != tree_.root) {
+      const bool sends = member.next_child == proc_null;
+      const auto peer = waiting_.find(sends ? tree_.parent(member.rank) : member.next_child);
+      if (peer == waiting_.end() || peer->second.next_child != (sends ? member.rank : proc_null)) {
+        waiting_.emplace(member.rank, member);
+        return;
       }
-      const Level& level = channel().costs().level(from.first, tree_.head(to));
-      receiver = receive_end(level, bytes_from(from), sender, receiver);
-    });
+      member = sends ? after_receive(peer->second, member) : after_receive(member, peer->second);
+      waiting_.erase(peer);
+    }
+    end_ = member.time;
   }
 
-  // The share is the number of block times, those, and the data.
+  // The share is the number of waiting members, those, and the data.
   void all_joined() override {
     if (hosts_root()) {
       return;
     }
-    std::vector<BlockTime> times;
-    times_.for_each([&](Node node, Time time) { times.push_back({node, time}); });
     std::vector<std::byte> share;
-    append(share, engine::bytes_of(times.size()));
-    append(share, std::as_bytes(std::span(times)));
+    append(share, engine::bytes_of(waiting_.size()));
+    for (const auto& [rank, member] : waiting_) {
+      append(share, engine::bytes_of(member));
+    }
     append(share, gathered_.share());
     partials_.append_share(share);
-    send(root_host_, 0, latest_start_ + simulation().engine().lookahead().remote, share);
+    send(root_host_, 0, latest_start_ + simulation_.engine().lookahead().remote, share);
   }
 
   // Other members may have ended, so a user operation needs the root to be there.
@@ -118,8 +128,8 @@ class FanIn final : public Instance {
   }
 
   void merge(Bytes share) {
-    for (auto times = engine::take<std::size_t>(share); times != 0; --times) {
-      add_time(engine::take<BlockTime>(share));
+    for (auto left = engine::take<std::size_t>(share); left != 0; --left) {
+      advance(engine::take<Progress>(share));
     }
     if (is_gather()) {
       gathered_.merge(share);
@@ -129,16 +139,17 @@ class FanIn final : public Instance {
   }
 
   void end_if_complete() {
-    if (const Time* end = times_.total()) {
-      root_request_->end_at(*end);
+    if (end_) {
+      root_request_->end_at(*end_);
     }
   }
 
-  BinomialTree tree_;
+  Tree tree_;
   engine::WorkerId root_host_;
   Request* root_request_ = nullptr;
   Time latest_start_;
-  BlockTree<Time> times_;
+  absl::flat_hash_map<int, Progress> waiting_;  // For a child, or for their parent to receive.
+  std::optional<Time> end_;
   PartialResults partials_;
   Contributions gathered_;
   std::vector<Scratch> early_shares_;
@@ -148,8 +159,9 @@ class FanIn final : public Instance {
 
 RequestPtr fan_in(Member member, const Signature& signature, const Buffer& send,
                   const Buffer& receive, const Operation& operation) {
-  tell_tree_cost(member, signature);
-  auto& instance = Channel::of(member).enrol<FanIn>(member.rank, signature);
+  Channel& channel = Channel::of(simulation(), member);
+  tell_tree_cost(channel, signature);
+  auto& instance = channel.next_instance<FanIn>(member.rank, signature);
   if (member.rank != signature.root) {
     const Time end = instance.join(member.rank, send, operation);
     instance.count_member();

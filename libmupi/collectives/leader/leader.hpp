@@ -1,4 +1,4 @@
-// The collectives on the leader template, for the running member of an intracommunicator of two or
+// The collectives under the leader method, for the running member of an intracommunicator of two or
 // more ranks. The signature says which call and which form.
 #pragma once
 

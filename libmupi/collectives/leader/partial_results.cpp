@@ -1,12 +1,10 @@
 #include "libmupi/collectives/leader/partial_results.hpp"
 
-#include "libmupi/simulation.hpp"
-
 namespace mupi::collectives::leader {
 namespace {
 
-// Less is copied faster than one can ask whether it is swapped.
-constexpr std::size_t fewest_bytes_lent = 512;
+// Copying fewer bytes is cheaper than the test for swapped memory.
+constexpr std::size_t fewest_bytes_deferred = 512;
 
 }  // namespace
 
@@ -14,19 +12,19 @@ void PartialResults::add(int rank, const Buffer& data, const Operation& operatio
   const Combiner combiner(operation, *data.type);
   const Scratch copy = data.is_contiguous() ? Scratch() : packed(data);
   const Bytes bytes = data.is_contiguous() ? Bytes(data.data(), bytes_) : Bytes(copy.bytes());
-  if (const Bytes left = std::exchange(lent_, {}); !left.empty()) {
-    if (rank == lender_ + 1) {
+  if (const Bytes left = std::exchange(deferred_, {}); !left.empty()) {
+    if (rank == deferred_rank_ + 1) {
       Scratch sum(bytes_);
       combiner.combine(left, bytes, sum.bytes());
-      add_combined({1, lender_}, std::move(sum), combiner);
+      add_combined({1, deferred_rank_}, std::move(sum), combiner);
       return;
     }
-    add({0, lender_}, left, combiner);
+    add({0, deferred_rank_}, left, combiner);
   }
-  if (stays && rank % 2 == 0 && bytes_ >= fewest_bytes_lent && data.is_contiguous() &&
-      !simulation().is_swapped(bytes.data(), bytes_)) {
-    lender_ = rank;
-    lent_ = bytes;
+  if (stays && rank % 2 == 0 && bytes_ >= fewest_bytes_deferred && data.is_contiguous() &&
+      !simulation_.is_swapped(bytes.data(), bytes_)) {
+    deferred_rank_ = rank;
+    deferred_ = bytes;
   } else {
     add({0, rank}, bytes, combiner);
   }
@@ -44,14 +42,14 @@ void PartialResults::add(Node node, Bytes data, const Combiner& combiner) {
 }
 
 void PartialResults::add_combined(Node node, Scratch sum, const Combiner& combiner) {
-  tree_.add(node, std::move(sum), [&](const Scratch& left, const Scratch& right, Node /*node*/) {
+  tree_.add(node, std::move(sum), [&](const Scratch& left, const Scratch& right) {
     combiner.combine(left.bytes(), right.bytes(), left.bytes());
   });
 }
 
 void PartialResults::rely_on_running_rank(const Operation& operation, const Datatype& type) {
   combiner_ = Combiner(operation, type);
-  combiner_owner_ = simulation().rank();
+  combiner_owner_ = simulation_.rank();
 }
 
 void PartialResults::append_share(std::vector<std::byte>& out) const {
@@ -62,7 +60,7 @@ void PartialResults::append_share(std::vector<std::byte>& out) const {
 }
 
 void PartialResults::merge(Bytes share) {
-  if (!combiner_.prepare(combiner_owner_)) {
+  if (!combiner_.prepare(simulation_, combiner_owner_)) {
     return;
   }
   while (!share.empty()) {

@@ -11,7 +11,8 @@ namespace mupi::collectives::leader {
 
 class PartialResults {
  public:
-  PartialResults(int size, std::size_t bytes) : tree_(size), bytes_(bytes) {}
+  PartialResults(Simulation& simulation, int size, std::size_t bytes)
+      : simulation_(simulation), tree_(size), bytes_(bytes) {}
 
   // The running member's data. If it stays as it is until another member adds its own, it may be
   // read where it lies, together with that.
@@ -32,12 +33,13 @@ class PartialResults {
   void add(Node node, Bytes data, const Combiner& combiner);
   void add_combined(Node node, Scratch sum, const Combiner& combiner);
 
+  Simulation& simulation_;
   BlockTree<Scratch> tree_;
   std::size_t bytes_;
   Combiner combiner_;
   Rank combiner_owner_ = 0;
-  int lender_ = 0;  // An even rank, whose data is not in the tree yet unless `lent_` is empty.
-  Bytes lent_;
+  int deferred_rank_ = 0;
+  Bytes deferred_;  // If not empty, that even rank's own buffer, which is not in the tree yet.
 };
 
 }  // namespace mupi::collectives::leader

@@ -1,7 +1,7 @@
-// The collectives on an intercommunicator. Rank 0 of a group deals with the other group, and an
-// algorithm within the group does the rest. Cost: that of those algorithms, and a + n b between.
+// The collectives on an intercommunicator. Rank 0 of a group deals with the other group, and a
+// binomial tree within the group does the rest. Cost: the trees', and a + n b between.
 
-#include "libmupi/collectives/messages/algorithms.hpp"
+#include "libmupi/collectives/messages/tasks.hpp"
 
 namespace mupi::collectives::messages {
 
@@ -9,7 +9,7 @@ namespace {
 
 // Leaves the result of the other group with rank 0.
 Task swap_reductions(Schedule& s, Space data) {
-  co_await binomial_reduce(s, data, data, 0);
+  co_await tree_reduce(s, local_tree(s), data, data);
   if (s.rank() == 0) {
     const Scratch own = copy_of(data);
     co_await s.exchange(s.remote(0), own.bytes(), data);
@@ -18,15 +18,17 @@ Task swap_reductions(Schedule& s, Space data) {
 
 }  // namespace
 
+Tree local_tree(const Schedule& s) { return {binomial_tree, s.size(), 0}; }
+
 Task bcast_from_remote(Schedule& s, Space data, int root) {
   if (s.rank() == 0) {
     co_await s.receive_now(s.remote(root), data);
   }
-  co_await binomial_bcast(s, data, 0);
+  co_await tree_bcast(s, local_tree(s), data);
 }
 
 Task reduce_to_remote(Schedule& s, Space data, int root) {
-  co_await binomial_reduce(s, data, data, 0);
+  co_await tree_reduce(s, local_tree(s), data, data);
   if (s.rank() == 0) {
     co_await s.send_now(s.remote(root), data);
   }
@@ -34,7 +36,7 @@ Task reduce_to_remote(Schedule& s, Space data, int root) {
 
 Task inter_allreduce(Schedule& s, Space data) {
   co_await swap_reductions(s, data);
-  co_await binomial_bcast(s, data, 0);
+  co_await tree_bcast(s, local_tree(s), data);
 }
 
 Task inter_reduce_scatter(Schedule& s, const Pieces& data, Space result) {
@@ -55,7 +57,7 @@ Task inter_allgather(Schedule& s, Bytes own, const Pieces& all) {
   if (s.rank() == 0) {
     co_await linear_gather(s, {}, all);
   }
-  co_await binomial_bcast(s, all.all(), 0);
+  co_await tree_bcast(s, local_tree(s), all.all());
 }
 
 }  // namespace mupi::collectives::messages

@@ -1,7 +1,7 @@
 // Gatherv and Scatterv, whose sizes only the root knows, as one message between the root and each
 // other rank. Cost: a + n b for the longest block, and the overhead of each of the root's sends.
 
-#include "libmupi/collectives/messages/algorithms.hpp"
+#include "libmupi/collectives/messages/tasks.hpp"
 
 namespace mupi::collectives::messages {
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "libmupi/collectives/messages/algorithms.hpp"
+#include "libmupi/collectives/messages/tasks.hpp"
 
 namespace mupi::collectives::messages {
 

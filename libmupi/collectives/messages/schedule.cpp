@@ -6,34 +6,24 @@
 #include "libmupi/collectives/channel.hpp"
 #include "libmupi/collectives/completion.hpp"
 #include "libmupi/collectives/tree_cost.hpp"
-#include "libmupi/p2p/point_to_point.hpp"
 
 namespace mupi::collectives::messages {
 namespace {
 
 // A collective whose data travels as messages. Its instance is there to expose mismatches.
-class Announced final : public Instance {
+class MessageInstance final : public Instance {
  public:
-  explicit Announced(const Origin& origin) : Instance(origin) { announce(); }
+  explicit MessageInstance(const Origin& origin) : Instance(origin) { announce(); }
 
-  [[nodiscard]] bool is_on_leader_template() const override { return false; }
+  [[nodiscard]] bool uses_leader() const override { return false; }
 };
-
-// Where the packed form of the blocks lies already, if any rank or handler can reach it there.
-std::optional<Space> lasting_place(const Blocks& blocks) {
-  const std::optional<Buffer> all = blocks.joined();
-  if (all && all->is_contiguous() && !simulation().is_swapped(all->data(), all->bytes())) {
-    return all->reach();
-  }
-  return std::nullopt;
-}
 
 }  // namespace
 
 // Carries on algorithms outside the fibers, where any rank may be visited.
-class Schedule::Stepper final : public Service {
+class Schedule::ProgressEngine final : public Service {
  public:
-  explicit Stepper(Simulation& simulation) : engine_(simulation.engine()) {
+  explicit ProgressEngine(Simulation& simulation) : engine_(simulation.engine()) {
     engine_.handle(kinds::collective_step, *this);
   }
 
@@ -54,13 +44,18 @@ class Schedule::Stepper final : public Service {
   engine::Engine& engine_;
 };
 
-Schedule::Schedule(Member member, const Signature& signature)
-    : CollectiveRequest(simulation().rank()),
+Schedule::Schedule(Simulation& simulation, Member member, const Signature& signature)
+    : CollectiveRequest(simulation.rank()),
+      simulation_(simulation),
+      point_to_point_(simulation.service<PointToPoint>()),
+      progress_engine_(simulation.service<ProgressEngine>()),
+      selector_(simulation.service<Selector>()),
+      network_(network::model_of(simulation)),
       communicator_(member->shared_from_this()),
       channel_communicator_(member.communicator),
       rank_(member.rank),
       signature_(signature),
-      clock_(simulation().now()) {
+      clock_(simulation.now()) {
   if (member->is_inter()) {
     own_first_ = member->both_sides(0).rank;
     remote_shift_ = member->comes_first() ? size() : -remote_size();
@@ -70,22 +65,30 @@ Schedule::Schedule(Member member, const Signature& signature)
     signature_ = {.call = signature.call, .form = signature.form};
   }
   if (member->size() > 1) {
-    auto& instance = Channel::of(member).enrol<Announced>(member.rank, signature_);
+    auto& instance =
+        Channel::of(simulation_, member).next_instance<MessageInstance>(member.rank, signature_);
     tag_ = static_cast<int>(instance.sequence() & std::numeric_limits<int>::max());
     instance.count_member();
   }
 }
 
-RequestPtr Schedule::run(SchedulePtr& schedule, Task algorithm) {
-  const Form form = schedule->signature_.form;
-  schedule->algorithm_ = std::move(algorithm);
-  schedule->next_step_ = schedule->algorithm_.handle();
-  schedule->resume();
-  return conclude(std::move(schedule), form);
+void Schedule::start(Task task) {
+  task_ = std::move(task);
+  next_step_ = task_.handle();
+  resume();
+}
+
+// Where the packed form of the blocks lies already, if any rank or handler can reach it there.
+std::optional<Space> Schedule::stable_place(const Blocks& blocks) const {
+  const std::optional<Buffer> all = blocks.joined();
+  if (all && all->is_contiguous() && !simulation_.is_swapped(all->data(), all->bytes())) {
+    return all->reach();
+  }
+  return std::nullopt;
 }
 
 const Pieces& Schedule::input(const Blocks& blocks, bool must_copy) {
-  if (const auto place = must_copy ? std::nullopt : lasting_place(blocks)) {
+  if (const auto place = must_copy ? std::nullopt : stable_place(blocks)) {
     return input_ = Pieces(place->data(), blocks);
   }
   staged_input_ = Scratch(blocks.bytes());
@@ -94,7 +97,7 @@ const Pieces& Schedule::input(const Blocks& blocks, bool must_copy) {
 }
 
 const Pieces& Schedule::output(const Blocks& blocks, bool with_contents) {
-  if (const auto place = lasting_place(blocks)) {
+  if (const auto place = stable_place(blocks)) {
     return output_ = Pieces(place->data(), blocks);
   }
   destination_ = blocks;
@@ -105,24 +108,18 @@ const Pieces& Schedule::output(const Blocks& blocks, bool with_contents) {
   return output_ = Pieces(staged_output_.data(), blocks);
 }
 
-Space Schedule::accumulator(const Buffer& send, const Buffer& receive) {
-  const Space sum = output(receive);
+const Pieces& Schedule::accumulator(const Buffer& send, const Buffer& receive) {
+  const Space sum = output(Blocks::items(receive)).all();
   if (!send.is_contiguous() || send.data() != sum.data()) {
     send.pack(sum.data());
   }
-  return sum;
-}
-
-void Schedule::note_cost(int channel_rank, std::size_t bytes) {
-  if (RankObserver::any()) [[unlikely]] {
-    const Level& level = simulation().machine().level(owner(), world_rank(channel_rank));
-    step_cost_ = std::max(step_cost_, level.one_way_time(bytes));
-  }
+  return output_;
 }
 
 Status Schedule::finish() {
   if (RankObserver::any() && idle_cost_ != Duration()) [[unlikely]] {
-    tell_collective_cost(std::max(std::exchange(idle_cost_, {}), tree_cost(size(), signature_)));
+    tell_collective_cost(
+        std::max(std::exchange(idle_cost_, {}), tree_cost(network_, size(), signature_)));
   }
   if (staged_output_.data() != nullptr) {
     destination_.unpack(std::exchange(staged_output_, {}).bytes());
@@ -133,7 +130,7 @@ Status Schedule::finish() {
 void Schedule::start_sending(int peer, std::size_t bytes) {
   if (peer != rank_) {
     const Member member{channel_communicator_, own_first_ + rank_};
-    clock_ = Channel::of(member).start_sending(member.rank, own_first_ + peer, bytes);
+    clock_ = Channel::of(simulation_, member).start_sending(member.rank, own_first_ + peer, bytes);
   }
 }
 
@@ -150,25 +147,27 @@ void Schedule::start_sending_longest(const Blocks& blocks, absl::FunctionRef<int
 }
 
 void Schedule::send(int peer, Bytes bytes) {
-  note_cost(own_first_ + peer, bytes.size());
   const Envelope envelope{.context = context(),
                           .source = own_first_ + rank_,
                           .tag = tag_,
                           .from = owner(),
                           .to = world_rank(own_first_ + peer)};
-  posted_.push_back({simulation().service<PointToPoint>().send(envelope, as_buffer(bytes),
-                                                               SendMode::standard, clock_),
-                     0, proc_null});
-  clock_ += simulation().machine().level(envelope.from, envelope.to).sender_time();
+  posted_.push_back(
+      {point_to_point_.send(envelope, as_buffer(bytes), SendMode::standard, clock_), 0, proc_null});
+  const network::IdleCost cost = network_.idle_cost(envelope.from, envelope.to, bytes.size());
+  clock_ += cost.sender_time();
+  step_cost_ = std::max(step_cost_, cost.one_way());
 }
 
 void Schedule::receive(int peer, Space space) {
-  note_cost(own_first_ + peer, space.size());
+  if (RankObserver::any()) [[unlikely]] {
+    const Rank from = world_rank(own_first_ + peer);
+    step_cost_ = std::max(step_cost_, network_.idle_cost(from, owner(), space.size()).one_way());
+  }
   const Pattern pattern{
       .context = context(), .source = own_first_ + peer, .tag = tag_, .owner = owner()};
   posted_.push_back(
-      {simulation().service<PointToPoint>().receive(pattern, as_buffer(space), clock_),
-       space.size(), pattern.source});
+      {point_to_point_.receive(pattern, as_buffer(space), clock_), space.size(), pattern.source});
 }
 
 // Algorithms do this before they first wait, so the member's fiber is running.
@@ -178,7 +177,7 @@ void Schedule::keep(Bytes bytes, Space space) const {
 }
 
 void Schedule::combine(Bytes left, Bytes right, Space out) const {
-  if (combiner_.prepare(owner())) {
+  if (!out.empty() && combiner_.prepare(simulation_, owner())) {
     combiner_.combine(left, right, out);
   }
 }
@@ -213,16 +212,22 @@ bool Schedule::collect() {
 void Schedule::request_ended(Request& request) {
   clock_ = std::max(clock_, request.end());
   if (--unended_ == 0) {
-    simulation().service<Stepper>().step_soon(*this);
+    progress_engine_.step_soon(*this);
   }
 }
 
 void Schedule::resume() {
   next_step_.resume();
-  if (algorithm_.handle().done()) {
-    algorithm_ = {};
+  if (task_.handle().done()) {
+    task_ = {};
     end_at(clock_);
   }
+}
+
+RequestPtr run(SchedulePtr& schedule, Task task) {
+  const Form form = schedule->signature().form;
+  schedule->start(std::move(task));
+  return conclude(std::move(schedule), form);
 }
 
 }  // namespace mupi::collectives::messages

@@ -10,37 +10,36 @@
 #include "absl/container/inlined_vector.h"
 #include "absl/functional/function_ref.h"
 #include "libmupi/collectives/collective_request.hpp"
-#include "libmupi/collectives/pieces.hpp"
-#include "libmupi/collectives/signature.hpp"
-#include "libmupi/collectives/task.hpp"
-#include "libmupi/comm/communicator.hpp"
+#include "libmupi/collectives/selection.hpp"
+#include "libmupi/p2p/point_to_point.hpp"
 
 namespace mupi::collectives::messages {
-
-class Schedule;
-using SchedulePtr = std::unique_ptr<Schedule, ReleaseRequest>;
 
 class Schedule final : public CollectiveRequest, private Request::Observer {
  public:
   // Joins the running member to its next collective.
-  Schedule(Member member, const Signature& signature);
-  static SchedulePtr open(Member member, const Signature& signature) {
-    return make_request<Schedule>(member, signature);
+  Schedule(Simulation& simulation, Member member, const Signature& signature);
+
+  [[nodiscard]] const Signature& signature() const { return signature_; }
+  // What the selection table gives this call.
+  [[nodiscard]] const Algorithm& algorithm() const {
+    return selector_.algorithm(signature_, size());
   }
-  // Starts the algorithm. A blocking call also waits for it, and gives null.
-  static RequestPtr run(SchedulePtr& schedule, Task algorithm);
+  [[nodiscard]] const Rounds& rounds(const Pieces& data) const {
+    return selector_.rounds(signature_, size(), data);
+  }
+  void start(Task task);
 
-  // Before run(), at most once each. Buffers that hold their addresses are used where they lie.
+  // Before start(), at most once each. Buffers that hold their addresses are used where they lie.
 
+  // An algorithm that changes its input must ask for a copy.
   const Pieces& input(const Blocks& blocks, bool must_copy = false);
   Bytes input(const Buffer& buffer) { return input(Blocks(buffer)).all(); }
-  // Always a copy, which the algorithm may change.
-  Space working_copy(const Buffer& buffer) { return input(Blocks(buffer), true).all(); }
   // An algorithm that may leave some blocks unwritten must ask for their contents.
   const Pieces& output(const Blocks& blocks, bool with_contents = false);
   Space output(const Buffer& buffer) { return output(Blocks(buffer)).all(); }
-  // The output, which starts as a copy of `send`.
-  Space accumulator(const Buffer& send, const Buffer& receive);
+  // The output as items, which start as a copy of `send`.
+  const Pieces& accumulator(const Buffer& send, const Buffer& receive);
   void combine_with(const Operation& operation, const Datatype& type) {
     combiner_ = Combiner(operation, type);
   }
@@ -53,6 +52,7 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
 
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return communicator_->size(); }
+  [[nodiscard]] int root() const { return signature_.root; }
   // On an intracommunicator the remote group is the member's own.
   [[nodiscard]] int remote_size() const { return communicator_->peers().size(); }
   [[nodiscard]] int remote(int rank) const { return rank + remote_shift_; }
@@ -93,7 +93,7 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   Status finish() override;
 
  private:
-  class Stepper;
+  class ProgressEngine;
   struct Posted {
     RequestPtr request;
     std::size_t expected;
@@ -104,11 +104,16 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
     return channel_communicator_->group().world_rank(channel_rank);
   }
   [[nodiscard]] Context context() const { return channel_communicator_->context() | 1U; }
-  void note_cost(int channel_rank, std::size_t bytes);
+  [[nodiscard]] std::optional<Space> stable_place(const Blocks& blocks) const;
   bool collect();
   void request_ended(Request& request) override;
   void resume();
 
+  Simulation& simulation_;
+  PointToPoint& point_to_point_;
+  ProgressEngine& progress_engine_;
+  const Selector& selector_;
+  const network::NetworkModel& network_;
   CommunicatorPtr communicator_;
   // Both sides of an intercommunicator, in which the member's own starts at `own_first_`.
   Communicator* channel_communicator_;
@@ -120,7 +125,7 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   Time clock_;
   Duration idle_cost_;  // For observers: of the steps so far, had every partner been ready.
   Duration step_cost_;
-  Task algorithm_;
+  Task task_;
   std::coroutine_handle<> next_step_;
   absl::InlinedVector<Posted, 2> posted_;
   std::size_t unended_ = 0;
@@ -131,5 +136,13 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   Pieces output_;
   Blocks destination_;  // Of the staged output.
 };
+
+using SchedulePtr = std::unique_ptr<Schedule, ReleaseRequest>;
+
+inline SchedulePtr open(Member member, const Signature& signature) {
+  return make_request<Schedule>(simulation(), member, signature);
+}
+// Starts the task. A blocking call also waits for it, and gives null.
+RequestPtr run(SchedulePtr& schedule, Task task);
 
 }  // namespace mupi::collectives::messages

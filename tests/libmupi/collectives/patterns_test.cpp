@@ -6,19 +6,16 @@
 #include <string>
 #include <vector>
 
-#include "libmupi/collectives/binomial_tree.hpp"
+#include "libmupi/collectives/algorithm.hpp"
+#include "libmupi/collectives/distribution.hpp"
 #include "libmupi/collectives/leader/block_tree.hpp"
-#include "libmupi/collectives/leader/costs.hpp"
-#include "libmupi/collectives/roster.hpp"
 
 namespace mupi::collectives {
 namespace {
 
 using Brackets = leader::BlockTree<std::string>;
 
-void bracket(std::string& left, const std::string& right, leader::Node /*node*/) {
-  left = "(" + left + " " + right + ")";
-}
+void bracket(std::string& left, const std::string& right) { left = "(" + left + " " + right + ")"; }
 
 // Merges the ranks in the given order on several trees, and then those trees into one.
 std::string bracketed(const std::vector<int>& order, int trees) {
@@ -58,13 +55,11 @@ TEST(BlockTree, KeepsOneValueALevelWhileRanksComeInOrder) {
 }
 
 // Counts the ranks below one, and checks that its children know it as their parent.
-int descendants(const BinomialTree& tree, int rank) {
+int descendants(const Tree& tree, int rank) {
   int count = 1;
-  for (int level = 0; level < tree.level_of(rank); ++level) {
-    if (const RankRange below = tree.sibling(rank, level); below.count != 0) {
-      EXPECT_EQ(tree.parent(below.first), rank);
-      count += descendants(tree, below.first);
-    }
+  for (int index = 0; index < tree.children(rank); ++index) {
+    EXPECT_EQ(tree.parent(tree.child(rank, index)), rank);
+    count += descendants(tree, tree.child(rank, index));
   }
   EXPECT_EQ(count, tree.subtree(rank).count);
   return count;
@@ -73,12 +68,12 @@ int descendants(const BinomialTree& tree, int rank) {
 TEST(BinomialTree, ReachesEveryRankOnceFromAnyRoot) {
   for (int size = 1; size < 40; ++size) {
     for (int root = 0; root < size; ++root) {
-      EXPECT_EQ(descendants(BinomialTree(size, root), root), size);
+      EXPECT_EQ(descendants(Tree(binomial_tree, size, root), root), size);
     }
   }
 }
 
-TEST(Roster, SplitsAscendingAndDescendingRunsAmongWorkers) {
+TEST(Distribution, SplitsAscendingAndDescendingRunsAmongWorkers) {
   Group::Builder builder;
   builder.add(1, 12, 4);
   builder.add(48, 9, -6);
@@ -86,7 +81,7 @@ TEST(Roster, SplitsAscendingAndDescendingRunsAmongWorkers) {
   const auto partition = engine::Partition::over_workers(50, 7);
   int members = 0;
   for (engine::WorkerId worker = 0; worker < partition.workers(); ++worker) {
-    for (const Group::Run& run : Roster::runs_on(*group, partition, worker)) {
+    for (const Group::Run& run : Distribution::runs_on(*group, partition, worker)) {
       for (int index = 0; index < run.count; ++index, ++members) {
         EXPECT_EQ(run.at(index), group->world_rank(run.start + index));
         EXPECT_EQ(partition.owner(run.at(index)), worker);
@@ -94,21 +89,6 @@ TEST(Roster, SplitsAscendingAndDescendingRunsAmongWorkers) {
     }
   }
   EXPECT_EQ(members, group->size());
-}
-
-TEST(Costs, AHugeButterflyHasTheStepsOfItsClosedFormOnEachLevel) {
-  Machine machine;
-  machine.ranks_per_node = 16;
-  machine.within_node.latency = Duration::microseconds(1);
-  machine.between_nodes.latency = Duration::microseconds(100);
-  const auto barrier = [&](int size) {
-    const GroupPtr group = Group::range(0, size);
-    return leader::Costs(machine, *group).butterfly(0).from(0);
-  };
-  EXPECT_EQ(barrier(1 << 16), Duration::microseconds(1204));
-  EXPECT_EQ(barrier(1 << 20), Duration::microseconds(1604));
-  // An extra and its neighbour share a node, which then holds only 8 positions.
-  EXPECT_EQ(barrier(221'184'000), Duration::microseconds(2400 + 3 + 2));
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "libmupi/comm/constructors.hpp"
+#include "libmupi/constructors/constructors.hpp"
 
 #include <algorithm>
 #include <map>
@@ -29,24 +29,19 @@ struct Sides {
   }
 };
 
-// What a communicator remembers of those that were made from it without all its members' help.
-struct Offspring final : Communicator::Attachment {
+// The communicators that were derived from one without a blocking call of all its members.
+struct Derived final : Communicator::Attachment {
   std::map<GroupPtr, CommunicatorPtr> subgroups;
   std::unordered_map<int, std::uint64_t> duplicates_started;  // By each rank.
   std::map<std::uint64_t, std::weak_ptr<Sides>> duplicates;
 };
 
-Offspring& offspring_of(Communicator& parent) {
+Derived& derived_from(Communicator& parent) {
   std::unique_ptr<Communicator::Attachment>& slot = parent.subgroup_state();
   if (slot == nullptr) {
-    slot = std::make_unique<Offspring>();
+    slot = std::make_unique<Derived>();
   }
-  return static_cast<Offspring&>(*slot);
-}
-
-// The member among all who take part in the communicator's collective calls.
-Member whole_of(Member member) {
-  return member->is_inter() ? member->both_sides(member.rank) : member;
+  return static_cast<Derived&>(*slot);
 }
 
 // Assembles a result from nothing but a fresh context, which rank 0 draws.
@@ -124,7 +119,7 @@ Sides make_part(std::span<const Chooser> choosers, const Group& everyone, int bo
 
 std::shared_ptr<Parts> make_parts(Member parent, const Contributions& all,
                                   const std::shared_ptr<const Topology>& topology) {
-  const Group& everyone = whole_of(parent)->group();
+  const Group& everyone = parent.in_whole()->group();
   const int border = parent->comes_first() ? parent->size() : parent->peers().size();
   std::vector<Chooser> choosers;
   choosers.reserve(everyone.size());
@@ -160,20 +155,20 @@ std::shared_ptr<Parts> make_parts(Member parent, const Contributions& all,
 
 Membership duplicate(Member parent) {
   const auto sides = assemble_with_context<Sides>(
-      whole_of(parent), [&](Context context) { return copy_of(*parent.communicator, context); });
+      parent.in_whole(), [&](Context context) { return copy_of(*parent.communicator, context); });
   return {sides->for_member_of(*parent.communicator), parent.rank};
 }
 
-// The handle is due before any message can have come, so the context comes from a count of calls.
+// MPI_Comm_idup returns its handle at once, so the context derives from a count of its calls.
 std::pair<Membership, RequestPtr> start_duplicate(Member parent) {
-  const Member whole = whole_of(parent);
-  Offspring& offspring = offspring_of(*whole.communicator);
-  const std::uint64_t number = offspring.duplicates_started[whole.rank]++;
-  std::shared_ptr<Sides> sides = offspring.duplicates[number].lock();
+  const Member whole = parent.in_whole();
+  Derived& derived = derived_from(*whole.communicator);
+  const std::uint64_t number = derived.duplicates_started[whole.rank]++;
+  std::shared_ptr<Sides> sides = derived.duplicates[number].lock();
   if (sides == nullptr) {
-    std::erase_if(offspring.duplicates, [](const auto& entry) { return entry.second.expired(); });
+    std::erase_if(derived.duplicates, [](const auto& entry) { return entry.second.expired(); });
     sides = copy_of(*parent.communicator, derive_context(parent->context(), number));
-    offspring.duplicates[number] = sides;
+    derived.duplicates[number] = sides;
   }
   // The request keeps the sides alive until every member has found them.
   return {Membership{sides->for_member_of(*parent.communicator), parent.rank},
@@ -185,7 +180,7 @@ Membership split(Member parent, int color, int key) {
 }
 
 Membership split(Member parent, int color, int key, MakeTopology topology) {
-  const Member whole = whole_of(parent);
+  const Member whole = parent.in_whole();
   const struct {
     Choice choice;
     Context context;
@@ -237,18 +232,18 @@ Membership create_within_group(Member parent, const GroupPtr& group) {
   if (rank == undefined) {
     return {};
   }
-  CommunicatorPtr& meeting = offspring_of(*parent.communicator).subgroups[group];
-  if (meeting == nullptr) {
+  CommunicatorPtr& subgroup_parent = derived_from(*parent.communicator).subgroups[group];
+  if (subgroup_parent == nullptr) {
     const Context subgroups = derive_context(parent->context(), subgroups_distinction);
-    meeting =
+    subgroup_parent =
         std::make_shared<Communicator>(derive_context(subgroups, group->fingerprint()), group);
   }
-  return duplicate({meeting.get(), rank});
+  return duplicate({subgroup_parent.get(), rank});
 }
 
 Membership merge(Member inter, bool high) {
   // Only a first side that asks to be high, against one that does not, changes the order.
-  const Member whole = whole_of(inter);
+  const Member whole = inter.in_whole();
   const int border = inter->comes_first() ? inter->size() : inter->peers().size();
   const struct {
     Context context;

@@ -3,28 +3,38 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
+#include <utility>
+#include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "libmupi/collectives/instance.hpp"
+#include "libmupi/collectives/packed.hpp"
 #include "libmupi/service.hpp"
 
 namespace mupi::collectives {
 
-class Switchboard final : public Service {
+class Dispatcher final : public Service {
  public:
-  explicit Switchboard(Simulation& simulation);
-  ~Switchboard() override;
+  explicit Dispatcher(Simulation& simulation);
 
   // Owns the instance until it is disconnected, and gives it what has come for it already.
   void connect(Instance& instance);
   void disconnect(const Instance& instance);
 
  private:
-  struct Lines;
+  struct EarlyPacket {
+    PacketHead head;
+    Time stamp;
+    Scratch body;
+  };
+  struct Route {
+    InstancePtr instance;
+    std::vector<EarlyPacket> early;
+  };
 
   void receive(const engine::Packet& packet) override;
 
-  std::unique_ptr<Lines> lines_;
+  absl::flat_hash_map<std::pair<Context, std::uint32_t>, Route> routes_;
 };
 
 }  // namespace mupi::collectives

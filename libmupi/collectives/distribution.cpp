@@ -1,4 +1,4 @@
-#include "libmupi/collectives/roster.hpp"
+#include "libmupi/collectives/distribution.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -30,7 +30,7 @@ std::vector<engine::WorkerId> hosts_of(const Group& group, const engine::Partiti
 
 }  // namespace
 
-Roster::Roster(const Group& group, const engine::Engine& engine)
+Distribution::Distribution(const Group& group, const engine::Engine& engine)
     : local_runs_(runs_on(group, engine.partition(), engine.self())),
       first_rank_(local_runs_.front().start),
       first_run_end_(first_rank_ + local_runs_.front().count),
@@ -43,8 +43,9 @@ Roster::Roster(const Group& group, const engine::Engine& engine)
   }
 }
 
-std::vector<Group::Run> Roster::runs_on(const Group& group, const engine::Partition& partition,
-                                        engine::WorkerId worker) {
+std::vector<Group::Run> Distribution::runs_on(const Group& group,
+                                              const engine::Partition& partition,
+                                              engine::WorkerId worker) {
   std::vector<Group::Run> parts;
   for (const Group::Run& run : group.runs()) {
     const int below = members_below(run, partition.first(worker));
@@ -57,12 +58,12 @@ std::vector<Group::Run> Roster::runs_on(const Group& group, const engine::Partit
   return parts;
 }
 
-int Roster::search(int rank) const {
+int Distribution::search(int rank) const {
   const auto run = std::ranges::upper_bound(local_runs_, rank, {}, &Group::Run::start) - 1;
   return first_indices_[run - local_runs_.begin()] + (rank - run->start);
 }
 
-void Roster::wake_all(engine::Engine& engine, Time time) const {
+void Distribution::wake_all(engine::Engine& engine, Time time) const {
   for (const Group::Run& run : local_runs_) {
     const int together = run.stride == 1 ? run.count : 1;
     for (int index = 0; index < run.count; index += together) {

@@ -10,9 +10,9 @@
 
 namespace mupi::collectives {
 
-class Roster {
+class Distribution {
  public:
-  Roster(const Group& group, const engine::Engine& engine);
+  Distribution(const Group& group, const engine::Engine& engine);
 
   // The parts of the group's runs that a worker hosts, in order of rank.
   static std::vector<Group::Run> runs_on(const Group& group, const engine::Partition& partition,

@@ -13,8 +13,8 @@ struct Counts {
   std::uint64_t messages = 0;
 };
 
-struct Tally final : Service {
-  explicit Tally(Simulation& /*simulation*/) {}
+struct CallCounter final : Service {
+  explicit CallCounter(Simulation& /*simulation*/) {}
 
   Counts counts;
 };

@@ -3,15 +3,14 @@
 
 #include <cstdint>
 
-#include "libmupi/collectives/messages/algorithms.hpp"
+#include "libmupi/collectives/messages/tasks.hpp"
 
-namespace mupi::collectives::messages {
+namespace mupi::collectives {
 
-Task bruck_alltoall(Schedule& s, const Pieces& out, const Pieces& in) {
+extern const Algorithm bruck_alltoall = [](messages::Schedule& s, const Pieces& out,
+                                           const Pieces& in) -> Task {
   const std::int64_t size = s.size();
-  const auto ahead = [&](std::int64_t ranks) {
-    return static_cast<int>((s.rank() + size + ranks) % size);
-  };
+  const auto ahead = [&](std::int64_t ranks) { return ring_neighbor(s.rank(), ranks, s.size()); };
   // A block that is bound d ranks on waits where the one from d ranks back will end.
   for (std::int64_t distance = 0; distance < size; ++distance) {
     copy_bytes(out[ahead(distance)], in[ahead(-distance)]);
@@ -34,6 +33,6 @@ Task bruck_alltoall(Schedule& s, const Pieces& out, const Pieces& in) {
       used += each;
     }
   }
-}
+};
 
-}  // namespace mupi::collectives::messages
+}  // namespace mupi::collectives

@@ -2,17 +2,17 @@
 // are not sent. Cost, for n bytes to each rank: (p - 1) (a + n b).
 
 #include <algorithm>
-#include <cstdint>
 
-#include "libmupi/collectives/messages/algorithms.hpp"
+#include "libmupi/collectives/messages/tasks.hpp"
 
-namespace mupi::collectives::messages {
+namespace mupi::collectives {
 
-Task pairwise_alltoall(Schedule& s, const Pieces& out, const Pieces& in) {
-  const std::int64_t steps = std::max(s.size(), s.remote_size());
-  for (std::int64_t step = 0; step < steps; ++step) {
-    const auto to = static_cast<int>((s.rank() + step) % steps);
-    const auto from = static_cast<int>((s.rank() + steps - step) % steps);
+extern const Algorithm pairwise_alltoall = [](messages::Schedule& s, const Pieces& out,
+                                              const Pieces& in) -> Task {
+  const int steps = std::max(s.size(), s.remote_size());
+  for (int step = 0; step < steps; ++step) {
+    const int to = ring_neighbor(s.rank(), step, steps);
+    const int from = ring_neighbor(s.rank(), -step, steps);
     if (s.remote(to) == s.rank() && to < s.remote_size()) {
       s.keep(out[to], in[to]);
       continue;
@@ -25,6 +25,6 @@ Task pairwise_alltoall(Schedule& s, const Pieces& out, const Pieces& in) {
     }
     co_await s.wait();
   }
-}
+};
 
-}  // namespace mupi::collectives::messages
+}  // namespace mupi::collectives

@@ -1,4 +1,4 @@
-#include "libmupi/comm/bridge.hpp"
+#include "libmupi/constructors/bridge.hpp"
 
 #include <algorithm>
 #include <map>
@@ -19,14 +19,14 @@ struct WaitingSides final : Service {
   std::map<Context, CommunicatorPtr> sides;
 };
 
-struct Introduction {
+struct Handshake {
   Context context;
   std::size_t runs;
 };
 
 // Gives the new context, followed by the runs of the remote group.
 std::vector<std::byte> meet_remote_leader(const Group& group, const Bridge& bridge) {
-  const auto trade = [&](engine::Bytes ours, std::span<std::byte> theirs) {
+  const auto exchange = [&](engine::Bytes ours, std::span<std::byte> theirs) {
     const Status status = p2p::sendrecv(
         bridge.comm, Buffer::of_bytes(ours.data(), ours.size()), bridge.remote_leader, bridge.tag,
         Buffer::of_bytes(theirs.data(), theirs.size()), bridge.remote_leader, bridge.tag);
@@ -34,15 +34,15 @@ std::vector<std::byte> meet_remote_leader(const Group& group, const Bridge& brid
       throw MpiError(ErrorClass::tag, "another message with this tag came from remote_leader");
     }
   };
-  const Introduction ours{communicators().draw_context(), group.runs().size()};
-  Introduction theirs{};
-  trade(engine::bytes_of(ours), std::as_writable_bytes(std::span(&theirs, 1)));
+  const Handshake ours{communicators().draw_context(), group.runs().size()};
+  Handshake theirs{};
+  exchange(engine::bytes_of(ours), std::as_writable_bytes(std::span(&theirs, 1)));
 
   const Context agreed = std::min(ours.context, theirs.context);
-  std::vector<std::byte> news(sizeof(agreed) + (theirs.runs * sizeof(Group::Run)));
-  std::ranges::copy(engine::bytes_of(agreed), news.begin());
-  trade(std::as_bytes(group.runs()), std::span(news).subspan(sizeof(agreed)));
-  return news;
+  std::vector<std::byte> reply(sizeof(agreed) + (theirs.runs * sizeof(Group::Run)));
+  std::ranges::copy(engine::bytes_of(agreed), reply.begin());
+  exchange(std::as_bytes(group.runs()), std::span(reply).subspan(sizeof(agreed)));
+  return reply;
 }
 
 bool has_local_member(const Group& group) {
@@ -55,15 +55,15 @@ bool has_local_member(const Group& group) {
 }
 
 // Null if the groups overlap.
-CommunicatorPtr make_own_side(const GroupPtr& own, engine::Bytes news) {
-  const auto context = engine::take<Context>(news);
+CommunicatorPtr make_own_side(const GroupPtr& own, engine::Bytes reply) {
+  const auto context = engine::take<Context>(reply);
   auto& waiting = simulation().service<WaitingSides>().sides;
   if (auto left = waiting.extract(context)) {
     return std::move(left.mapped());
   }
   Group::Builder members;
-  while (!news.empty()) {
-    const auto run = engine::take<Group::Run>(news);
+  while (!reply.empty()) {
+    const auto run = engine::take<Group::Run>(reply);
     members.add(run.first, run.count, run.stride);
   }
   const GroupPtr remote = members.finish();
@@ -80,12 +80,12 @@ CommunicatorPtr make_own_side(const GroupPtr& own, engine::Bytes news) {
 }  // namespace
 
 Membership create_intercommunicator(Member local, int leader, const Bridge& bridge) {
-  std::vector<std::byte> news;
+  std::vector<std::byte> reply;
   if (local.rank == leader) {
-    news = meet_remote_leader(local->group(), bridge);
+    reply = meet_remote_leader(local->group(), bridge);
   }
   const auto side = collectives::assemble<CommunicatorPtr>(
-      local, news, [&](const collectives::Contributions& all) {
+      local, reply, [&](const collectives::Contributions& all) {
         return std::make_shared<CommunicatorPtr>(
             all[leader].empty() ? nullptr : make_own_side(local->shared_group(), all[leader]));
       });

@@ -1,0 +1,47 @@
+// One member's part in a collective that runs as messages, as coroutines. Arguments that are
+// references must outlive the task, as a Schedule's input and output do.
+#pragma once
+
+#include "libmupi/collectives/messages/schedule.hpp"
+#include "libmupi/comm/topology.hpp"
+
+namespace mupi::collectives::messages {
+
+// The result of a scan so far.
+struct Prefix {
+  Space result;
+  bool has_value = false;
+};
+
+// These overwrite `data`.
+Task run_rounds(Schedule& s, const Rounds& algorithm, const Pieces& data, Prefix prefix = {});
+Task run_reduce_scatter(Schedule& s, const Rounds& algorithm, const Pieces& data, Space result);
+
+Task tree_bcast(Schedule& s, Tree tree, Space data);
+// `result` counts at the root alone, where it may be `own`.
+Task tree_reduce(Schedule& s, Tree tree, Bytes own, Space result);
+// `all` counts at the root alone. A root with an empty `own` keeps nothing of a scatter.
+Task tree_gather(Schedule& s, Tree tree, Bytes own, Space all);
+Task tree_scatter(Schedule& s, Tree tree, Bytes all, Space own, std::size_t each);
+
+// The root's part. Each of the remote group sends or receives one message.
+Task linear_gather(Schedule& s, Bytes own, const Pieces& all);
+Task linear_scatter(Schedule& s, const Pieces& all, Space own);
+Task single_send(Schedule& s, int peer, Bytes data);
+Task single_receive(Schedule& s, int peer, Space data);
+
+// With one piece to send, every neighbour gets that.
+Task neighbor_exchange(Schedule& s, Neighbors neighbors, bool is_grid, const Pieces& out,
+                       const Pieces& in);
+
+// For intercommunicators: the part of the group that does not hold the root, or of both groups.
+Tree local_tree(const Schedule& s);
+Task bcast_from_remote(Schedule& s, Space data, int root);
+Task reduce_to_remote(Schedule& s, Space data, int root);
+Task inter_allreduce(Schedule& s, Space data);
+Task inter_reduce_scatter(Schedule& s, const Pieces& data, Space result);
+Task inter_allgather(Schedule& s, Bytes own, const Pieces& all);
+
+Task nothing();
+
+}  // namespace mupi::collectives::messages
