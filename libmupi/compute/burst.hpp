@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
 namespace mupi::compute {
 
@@ -28,7 +29,8 @@ struct Burst {
   double time = 0;  // CPU time, at the core's best clock rate.
   int rank = 0;     // Among the worker's.
   Sharing sharing{};
-  bool cold = false;  // Other ranks have used the cache since this one last ran.
+  double usual_sharing_factor = 1;  // In the rest of the program.
+  bool cold = false;                // Other ranks have used the cache since this one last ran.
 };
 
 struct Estimate {
@@ -37,7 +39,7 @@ struct Estimate {
   double in_cache = 0;      // and without the other ranks' use of the cache. At least the charge.
   double doubt = 0;         // How much of the charge may still be the host's.
   int runs_to_believe = 1;  // So many runs would show that `in_cache` is the program's own.
-  bool sharing_unknown = false;  // The core was shared, and what that costs this code is not known.
+  std::optional<double> sharing_factor{};  // What sharing the core costs this code, if known.
 };
 
 }  // namespace mupi::compute

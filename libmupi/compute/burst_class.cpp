@@ -24,13 +24,13 @@ Estimate BurstClass::estimate(const Burst& burst) {
   }
 
   const auto [charge, doubt, runs] = filter_.judge(burst.rank, correction.likely, time);
-  const double unknown = correction.sharing_unknown ? charge * burst.sharing.part / 2 : 0;
+  const double unknown = correction.sharing_factor ? 0 : charge * burst.sharing.part / 2;
   return {.charge = charge,
           .on_own_core = correction.on_own_core,
           .in_cache = std::max(time, charge),
           .doubt = std::max(doubt, unknown),
           .runs_to_believe = runs,
-          .sharing_unknown = correction.sharing_unknown};
+          .sharing_factor = correction.sharing_factor};
 }
 
 }  // namespace mupi::compute

@@ -9,6 +9,7 @@ namespace mupi::compute {
 namespace {
 
 constexpr double short_burst = 1000;
+constexpr double least_measured_part = 0.1;
 constexpr double shortest_probed_burst = 2000;
 
 // What a worker may spend on waiting for a core of its own, and on warming the cache at sites that
@@ -32,10 +33,7 @@ BurstMeter::BurstMeter(BurstTimer& timer, JobSize job, std::size_t cache_bytes)
       memory_(job.local_ranks, cache_bytes) {}
 
 // What sharing costs some code is only known once it has run without.
-void BurstMeter::wait_if_worthwhile() {
-  if (site_->last_class == nullptr || !site_->last_class->needs_own_core()) {
-    return;
-  }
+void BurstMeter::wait_for_own_core() {
   const double allowed = first_waiting + (further_part * figures_.charged) - waited_;
   if (allowed > 1e6) {
     const int error = errno;
@@ -107,10 +105,18 @@ Sharing BurstMeter::sharing_during(double time) {
 
 Estimate BurstMeter::estimate(BurstClass& bursts, BurstTimer::Reading reading) {
   const Sharing sharing = sharing_during(reading.cpu);
-  const Estimate result = bursts.estimate({.time = reading.cpu * probe_.clock_rate(),
-                                           .rank = rank_,
-                                           .sharing = sharing,
-                                           .cold = cold_});
+  // Code that ran too seldom to be measured is taken to be like the rest, if enough of that was.
+  const bool knows_enough = measured_time_ > least_measured_part * figures_.charged;
+  const Estimate result = bursts.estimate(
+      {.time = reading.cpu * probe_.clock_rate(),
+       .rank = rank_,
+       .sharing = sharing,
+       .usual_sharing_factor = knows_enough ? measured_if_shared_ / measured_time_ : 1,
+       .cold = cold_});
+  if (result.sharing_factor) {
+    measured_time_ += result.charge;
+    measured_if_shared_ += result.charge * *result.sharing_factor;
+  }
   // A warm burst's correction is all for the core.
   const double on_own_core =
       cold_ ? std::max(result.on_own_core, result.in_cache) : result.in_cache;
@@ -120,7 +126,7 @@ Estimate BurstMeter::estimate(BurstClass& bursts, BurstTimer::Reading reading) {
                 .core_speed = reading.cpu - on_own_core,
                 .cache = on_own_core - result.in_cache,
                 .in_short_bursts = result.charge < short_burst ? result.charge : 0,
-                .sharing_unknown = result.sharing_unknown ? result.charge * sharing.part : 0});
+                .sharing_unknown = result.sharing_factor ? 0 : result.charge * sharing.part});
   return result;
 }
 

@@ -22,8 +22,9 @@ class BurstMeter {
 
   void start(int rank, SiteKey site) {
     site_ = &sites_.start(site);
-    if (probe_.was_shared()) {
-      wait_if_worthwhile();
+    if (probe_.was_shared() && site_->last_class != nullptr && site_->last_class->needs_own_core())
+        [[unlikely]] {
+      wait_for_own_core();
     }
     if (rank != rank_) {
       begin_turn(rank);
@@ -64,7 +65,7 @@ class BurstMeter {
     int shared = 0;
   };
 
-  void wait_if_worthwhile();
+  void wait_for_own_core();
   // A turn is a rank's bursts until another rank runs.
   void begin_turn(int rank);
   [[nodiscard]] bool should_warm();
@@ -83,6 +84,8 @@ class BurstMeter {
   CoreProbe probe_;
   RankMemory memory_;
   ComputeFigures figures_;
+  double measured_time_ = 0;       // Of the classes whose sharing factor is known,
+  double measured_if_shared_ = 0;  // and what they would take on a shared core.
   double waited_ = 0;
   double warmed_on_trust_ = 0;
   double last_warming_ = 0;

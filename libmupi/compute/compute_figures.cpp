@@ -51,11 +51,11 @@ std::vector<std::string> compute_notes(const ComputeFigures& figures, double wei
         readable_percent(figures.in_short_bursts / figures.charged)));
   }
   if (is_notable(figures.sharing_unknown)) {
-    notes.push_back(fmt::format(
-        "warning: the host is busy: {} of the computing shared its core with another hardware "
-        "thread, and may be charged up to twice its time; use fewer --workers, or more runs with "
-        "--repeat",
-        readable_percent(figures.sharing_unknown / figures.charged)));
+    notes.push_back(
+        fmt::format("warning: the host is busy: {} of the computing shared its core with another "
+                    "hardware thread, at a cost that could not be measured; use fewer --workers, "
+                    "or more runs with --repeat",
+                    readable_percent(figures.sharing_unknown / figures.charged)));
   }
   if (is_notable(figures.without_core + figures.interruptions) &&
       figures.without_core + figures.interruptions > notable_part * measured) {

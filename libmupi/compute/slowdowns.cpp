@@ -98,7 +98,8 @@ std::optional<double> Slowdowns::sharing_factor(bool cold) const {
 }
 
 double Slowdowns::on_own_core(const Burst& burst) const {
-  return without_sharing(burst.time, burst.sharing.part, sharing_factor(burst.cold).value_or(1));
+  return without_sharing(burst.time, burst.sharing.part,
+                         sharing_factor(burst.cold).value_or(burst.usual_sharing_factor));
 }
 
 Slowdowns::Correction Slowdowns::correct(const Burst& burst) const {
@@ -106,14 +107,14 @@ Slowdowns::Correction Slowdowns::correct(const Burst& burst) const {
   const double cache = burst.cold ? cache_.value.value_or(1) : 1;
   const auto bound = [&](double direction) {
     return without_sharing(burst.time, burst.sharing.part + (direction * burst.sharing.error),
-                           varied(sharing.value_or(1), direction)) /
+                           varied(sharing.value_or(burst.usual_sharing_factor), direction)) /
            varied(cache, direction);
   };
   const double alone = on_own_core(burst);
   return {.on_own_core = alone,
           .likely = alone / cache,
           .possible = {.low = bound(1), .high = bound(-1)},
-          .sharing_unknown = !sharing && burst.sharing.part > 0};
+          .sharing_factor = sharing};
 }
 
 }  // namespace mupi::compute

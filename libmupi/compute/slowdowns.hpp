@@ -18,7 +18,7 @@ class Slowdowns {
     double on_own_core;
     double likely;
     Range possible;  // A disturbance is not always equally strong.
-    bool sharing_unknown;
+    std::optional<double> sharing_factor;
   };
 
   // Takes the factors of similar code, until there are some of its own.

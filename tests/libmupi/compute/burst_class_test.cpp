@@ -190,6 +190,15 @@ TEST(BurstClass, AShortOutlierNeedsASecondRun) {
   EXPECT_EQ(outlier.runs_to_believe, 2);
 }
 
+TEST(BurstClass, CodeThatRunsOnceIsTakenToBeLikeTheRest) {
+  BurstClass bursts({});
+  EXPECT_NEAR(
+      bursts
+          .estimate({.time = 30 * millisecond, .sharing = {.part = 1}, .usual_sharing_factor = 1.5})
+          .charge,
+      20 * millisecond, 1);
+}
+
 TEST(BurstClass, WhatCannotBeCheckedIsChargedAndInDoubt) {
   BurstClass bursts({.ranks = 2, .local_ranks = 1});
   const Burst shared{.time = 40 * microsecond, .sharing = {.part = 1}};
@@ -200,7 +209,7 @@ TEST(BurstClass, WhatCannotBeCheckedIsChargedAndInDoubt) {
   const Estimate later = bursts.estimate(shared);
   EXPECT_EQ(later.charge, shared.time);
   EXPECT_EQ(later.doubt, shared.time / 2);
-  EXPECT_TRUE(later.sharing_unknown);
+  EXPECT_FALSE(later.sharing_factor);
   EXPECT_TRUE(bursts.needs_own_core());
 }
 
