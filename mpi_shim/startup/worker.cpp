@@ -98,9 +98,11 @@ int simulate() {
   make_program_private();
   start_preempting();
   start_trapping_cycle_counter();
+  char** const host_environment = environ;
   thread_runs_ranks = true;
   simulation.run();
   thread_runs_ranks = false;
+  environ = host_environment;  // The last rank's is gone, and libraries that we load read it.
   stop_trapping_cycle_counter();
   stop_sampling_for_spins();
   flush_abandoned_files();

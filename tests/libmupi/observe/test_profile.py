@@ -128,3 +128,8 @@ def test_a_terminal_shows_the_progress_of_a_long_run(halo, bin_dir):
     os.close(reader)
     assert re.search(r"mupi: at [\d.]+ \w+, 1,000 ranks started, 0 finished, [\d.]+ ?\w? events/s, "
                      r"[\d.]+ MiB\x1b\[K\r\x1b\[Kmupi: timeout", shown.decode())
+
+
+def test_a_profile_is_made_after_the_last_rank_has_changed_its_environment(build, mupirun):
+    run = mupirun(build("programs/own_variable.c", flags=["-s"]), ranks=1, options=["--profile"])
+    assert run.report["profile"]["calls"][0]["count"] == 1
