@@ -125,11 +125,10 @@ class Trials:
 
     def uneven(self) -> None:
         print_header("work", "ranks", "predicted over known time")
-        for label, work, ranks, options in [("1 to 2 ms", 625_000, 256, []),
-                                            ("50 to 100 µs, `--repeat 5`", 31_250, 1024,
-                                             ["--repeat", "5"])]:
+        for label, work, ranks, runs in [("1 to 2 ms", 625_000, 256, 1),
+                                         ("50 to 100 µs, `--repeat 5`", 31_250, 1024, 5)]:
             least = self.native_least("chain", work)
-            printed = [self.steps(ranks, "chain", work, "random", options=options)[0]
+            printed = [self.steps(ranks, "chain", work, "random", options=["--repeat", runs])[0]
                        for _ in range(RUNS)]
             print_row(f"at random from {label}", f"{ranks:,}",
                       spread([mean / (least * largest) for mean, _, largest in printed], digits=2))

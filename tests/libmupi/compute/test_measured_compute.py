@@ -15,7 +15,8 @@ def test_the_report_and_summary_say_what_was_put_down_to_the_host(equal_steps, m
     parts = [figures[f"{part}_seconds"]
              for part in ("without_core", "interruption", "core_speed", "cache")]
     assert figures["host_seconds"] == pytest.approx(sum(parts))
-    assert figures["charged_seconds"] >= 16 * run.report["profile"]["computing"]["mean_seconds"] / 1.1 > 0
+    profiled = 16 * run.report["profile"]["computing"]["mean_seconds"]
+    assert figures["charged_seconds"] >= 0.99 * profiled > 0
     assert "was put down to the host (interruptions" in run.stderr
 
 
