@@ -17,6 +17,19 @@ BELOW: dict[str, set[str]] = {
     "validation": {"apps", "include"},
     "bench": {"apps", "engine", "include"},
 }
+# libmupi's folders, lowest first. Each may include those of earlier rows. "" is libmupi/ itself.
+LIBMUPI: list[set[str]] = [
+    {"support"},
+    {"machine"},
+    {""},
+    {"network", "datatype", "comm", "compute", "symbols"},
+    {"p2p", "process"},
+    {"diagnose"},
+    {"collectives"},
+    {"constructors"},
+    {"rma", "io", "observe"},
+    {"run"},
+]
 WITHOUT_MPI = {"engine", "libmupi", "cli"}
 INCLUDE = re.compile(r'^\s*#\s*include\s*[<"]([^>"]+)[>"]', re.MULTILINE)
 
@@ -43,6 +56,22 @@ def layering_problems(file: Path, included: list[Path]) -> Iterator[str]:
             yield f"{file}: {layer}/ may not include mpi.h"
         elif target.parts[0] in {*BELOW, "tests"} - BELOW[layer] - {layer}:
             yield f"{file}: {layer}/ may not include {target}"
+    if layer == "libmupi":
+        yield from libmupi_problems(file, included)
+
+
+def libmupi_problems(file: Path, included: list[Path]) -> Iterator[str]:
+    def folder(path: Path) -> str:
+        return path.parts[1] if len(path.parts) > 2 else ""
+
+    row = next((row for row, names in enumerate(LIBMUPI) if folder(file) in names), None)
+    if row is None:
+        yield f"{file}: give libmupi/{folder(file)}/ a place in .ci/layers.py"
+        return
+    allowed = {folder(file)}.union(*LIBMUPI[:row])
+    for target in included:
+        if target.parts[0] == "libmupi" and folder(target) not in allowed:
+            yield f"{file}: {target} is not in a lower layer"
 
 
 def main() -> int:

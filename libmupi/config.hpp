@@ -8,7 +8,7 @@
 
 #include "engine/partition.hpp"
 #include "libmupi/machine/machine.hpp"
-#include "libmupi/observe/options.hpp"
+#include "libmupi/observation.hpp"
 
 namespace mupi {
 

@@ -15,7 +15,7 @@
 #include <system_error>
 #include <vector>
 
-#include "libmupi/cbor.hpp"
+#include "libmupi/support/cbor.hpp"
 
 namespace mupi {
 namespace {

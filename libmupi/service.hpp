@@ -9,7 +9,7 @@ class Simulation;
 
 class Service : public engine::Handler {};
 
-// Makes the services that take packets from other workers.
+// Makes the services that take packets from other workers. run/ defines it, as it knows them all.
 void install_services(Simulation& simulation);
 
 }  // namespace mupi

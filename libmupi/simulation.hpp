@@ -9,11 +9,11 @@
 
 #include "engine/engine.hpp"
 #include "libmupi/config.hpp"
-#include "libmupi/constants.hpp"
 #include "libmupi/event_kinds.hpp"
 #include "libmupi/rank_locals.hpp"
 #include "libmupi/rank_state.hpp"
 #include "libmupi/service.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cli/machine/curve.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi::cli {
 

@@ -4,7 +4,7 @@
 #include <ranges>
 
 #include "cli/support/units.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -16,7 +16,7 @@
 #include "cli/support/failure.hpp"
 #include "cli/support/text_file.hpp"
 #include "cli/support/units.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

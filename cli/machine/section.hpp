@@ -12,7 +12,7 @@
 #include "cli/support/text_file.hpp"
 #include "cli/support/units.hpp"
 #include "libmupi/machine/level.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 

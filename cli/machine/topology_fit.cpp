@@ -4,8 +4,8 @@
 #include <limits>
 
 #include "cli/support/failure.hpp"
-#include "libmupi/counted.hpp"
 #include "libmupi/machine/topology.hpp"
+#include "libmupi/support/counted.hpp"
 
 namespace mupi::cli {
 namespace {

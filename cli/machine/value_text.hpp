@@ -7,7 +7,7 @@
 #include <string>
 
 #include "libmupi/machine/machine.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 

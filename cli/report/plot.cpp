@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "cli/report/plot.hpp"
 #include "cli/report/profile_sections.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

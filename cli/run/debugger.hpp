@@ -4,7 +4,7 @@
 #include <string>
 
 #include "cli/support/text.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi::cli {
 

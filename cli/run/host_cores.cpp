@@ -8,7 +8,7 @@
 #include <fstream>
 #include <string>
 
-#include "libmupi/observe/control_group.hpp"
+#include "libmupi/process/control_group.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include "cli/machine/topology_section.hpp"
 #include "cli/machine/value_text.hpp"
 #include "cli/support/failure.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -8,8 +8,8 @@
 #include "cli/support/failure.hpp"
 #include "cli/support/paths.hpp"
 #include "cli/support/units.hpp"
-#include "libmupi/observe/readable.hpp"
 #include "libmupi/observe/timeline.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -18,9 +18,9 @@
 #include "cli/run/series_folder.hpp"
 #include "cli/support/run_main.hpp"
 #include "cli/support/subprocess.hpp"
-#include "libmupi/observe/atomic_file.hpp"
 #include "libmupi/process/output_sink.hpp"
 #include "libmupi/process/workers.hpp"
+#include "libmupi/support/atomic_file.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "libmupi/observe/readable.hpp"
 #include "libmupi/process/output_sink.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -14,7 +14,7 @@
 #include "cli/support/units.hpp"
 #include "engine/host_clock.hpp"
 #include "libmupi/compute/burst_history.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

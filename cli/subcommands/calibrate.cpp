@@ -10,8 +10,8 @@
 #include "cli/support/failure.hpp"
 #include "cli/support/paths.hpp"
 #include "cli/support/units.hpp"
-#include "libmupi/observe/atomic_file.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/atomic_file.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

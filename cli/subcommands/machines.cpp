@@ -4,7 +4,7 @@
 #include "cli/subcommands/subcommands.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/options.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -6,7 +6,7 @@
 #include "cli/support/failure.hpp"
 #include "cli/support/options.hpp"
 #include "cli/support/paths.hpp"
-#include "libmupi/observe/atomic_file.hpp"
+#include "libmupi/support/atomic_file.hpp"
 
 namespace mupi::cli {
 

@@ -12,8 +12,8 @@
 #include "cli/support/units.hpp"
 #include "cli/sweep/point_store.hpp"
 #include "cli/sweep/results.hpp"
-#include "libmupi/observe/atomic_file.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/atomic_file.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

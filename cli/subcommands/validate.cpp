@@ -5,7 +5,7 @@
 #include "cli/support/paths.hpp"
 #include "cli/support/units.hpp"
 #include "cli/validate/presentation.hpp"
-#include "libmupi/observe/atomic_file.hpp"
+#include "libmupi/support/atomic_file.hpp"
 
 namespace mupi::cli {
 namespace {

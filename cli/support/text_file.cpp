@@ -12,7 +12,7 @@
 #include <optional>
 
 #include "cli/support/failure.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

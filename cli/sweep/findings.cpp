@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cli/sweep/results.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

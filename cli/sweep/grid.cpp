@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "cli/support/failure.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

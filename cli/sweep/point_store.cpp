@@ -16,7 +16,7 @@
 #include "cli/support/failure.hpp"
 #include "cli/support/paths.hpp"
 #include "cli/support/subprocess.hpp"
-#include "libmupi/comm/mix.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -7,8 +7,8 @@
 #include "cli/support/paths.hpp"
 #include "cli/support/statistics.hpp"
 #include "cli/support/subprocess.hpp"
-#include "libmupi/observe/atomic_file.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/atomic_file.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

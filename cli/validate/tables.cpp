@@ -4,7 +4,7 @@
 
 #include "cli/support/statistics.hpp"
 #include "cli/validate/presentation.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -1,22 +1,16 @@
-// How many collective calls each method has carried. One worker counts each call, so the sums over
-// all workers do not depend on how many there are.
+// Counts collective calls for the summary. One worker counts each call, so the sums over all
+// workers do not depend on how many there are.
 #pragma once
 
-#include <cstdint>
-
+#include "libmupi/run_figures.hpp"
 #include "libmupi/service.hpp"
 
 namespace mupi::collectives {
 
-struct Counts {
-  std::uint64_t leader = 0;
-  std::uint64_t messages = 0;
-};
-
 struct CallCounter final : Service {
   explicit CallCounter(Simulation& /*simulation*/) {}
 
-  Counts counts;
+  CollectiveCounts counts;
 };
 
 }  // namespace mupi::collectives

@@ -101,7 +101,7 @@ class Channel final : public Communicator::Attachment {
   Simulation& simulation_;
   Waiting& waiting_;
   Dispatcher& dispatcher_;
-  Counts& counts_;
+  CollectiveCounts& counts_;
   const Selector& selector_;
   const network::NetworkModel& network_;
   Communicator& communicator_;

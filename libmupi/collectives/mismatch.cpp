@@ -8,9 +8,9 @@
 #include <utility>
 
 #include "libmupi/diagnose/post_mortem.hpp"
-#include "libmupi/observe/readable.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/simulation.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::collectives {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "engine/time.hpp"
 #include "libmupi/collectives/signature.hpp"
-#include "libmupi/diagnose/caller_address.hpp"
+#include "libmupi/symbols/caller_address.hpp"
 
 namespace mupi::collectives {
 

@@ -6,11 +6,11 @@
 #include <vector>
 
 #include "engine/event.hpp"
-#include "libmupi/constants.hpp"
 #include "libmupi/datatype/buffer.hpp"
 #include "libmupi/datatype/operation.hpp"
 #include "libmupi/datatype/scratch.hpp"
 #include "libmupi/simulation.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi::collectives {
 

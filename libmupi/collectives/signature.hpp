@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "libmupi/constants.hpp"
 #include "libmupi/datatype/operation.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi::collectives {
 

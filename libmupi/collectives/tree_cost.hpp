@@ -3,7 +3,7 @@
 #pragma once
 
 #include "libmupi/collectives/channel.hpp"
-#include "libmupi/observe/rank_observer.hpp"
+#include "libmupi/rank_observer.hpp"
 
 namespace mupi::collectives {
 

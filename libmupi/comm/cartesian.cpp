@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <functional>
 
-#include "libmupi/constants.hpp"
 #include "libmupi/error.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 namespace {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "libmupi/comm/group.hpp"
-#include "libmupi/comm/mix.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi {
 

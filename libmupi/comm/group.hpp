@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

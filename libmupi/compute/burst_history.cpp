@@ -4,7 +4,7 @@
 #include <limits>
 #include <utility>
 
-#include "libmupi/comm/mix.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi {
 namespace {
@@ -65,12 +65,12 @@ LeastTime BurstHistory::least(int rank, const char* call, double picoseconds,
   const double charged_before = std::exchange(track.pieces_charged, 0);
   whole = std::max(whole, charged_before);
   const int runs = burst.runs;
-  ++tally_.bursts;
-  tally_.measured_picoseconds += measured;
-  tally_.charged_picoseconds += whole;
+  ++totals_.bursts;
+  totals_.measured_picoseconds += measured;
+  totals_.charged_picoseconds += whole;
   if (runs < number_) {
-    ++tally_.unmatched_bursts;
-    tally_.unmatched_picoseconds += whole;
+    ++totals_.unmatched_bursts;
+    totals_.unmatched_picoseconds += whole;
   }
   return {.picoseconds = whole - charged_before, .runs = runs};
 }

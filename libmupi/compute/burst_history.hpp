@@ -25,7 +25,7 @@ class BurstHistory {
  public:
   static constexpr int most_runs = 100;
 
-  struct Tally {
+  struct Totals {
     std::uint64_t bursts = 0;
     std::uint64_t unmatched_bursts = 0;  // Those that stand on fewer runs than there have been.
     double measured_picoseconds = 0;
@@ -48,7 +48,7 @@ class BurstHistory {
   // The rank's current call has read a message. The work that follows may depend on which.
   void note_message(int rank, int source, int tag, std::size_t bytes);
 
-  [[nodiscard]] const Tally& tally() const { return tally_; }
+  [[nodiscard]] const Totals& totals() const { return totals_; }
   [[nodiscard]] const BurstLog& earlier() const { return earlier_; }
   [[nodiscard]] const BurstLog& recorded() const { return recorded_; }
 
@@ -86,7 +86,7 @@ class BurstHistory {
   BurstLog earlier_;
   BurstLog recorded_;
   engine::ZeroedArray<Track> tracks_;
-  Tally tally_;
+  Totals totals_;
   CallMarker marker_;
 };
 

@@ -4,7 +4,7 @@
 #include <initializer_list>
 #include <string_view>
 
-#include "libmupi/comm/mix.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi {
 namespace {

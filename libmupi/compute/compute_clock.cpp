@@ -10,9 +10,9 @@
 #include "libmupi/compute/burst_meter.hpp"
 #include "libmupi/compute/repeated_runs.hpp"
 #include "libmupi/error.hpp"
-#include "libmupi/observe/packing.hpp"
-#include "libmupi/observe/rank_observer.hpp"
-#include "libmupi/observe/summary.hpp"
+#include "libmupi/gather.hpp"
+#include "libmupi/rank_observer.hpp"
+#include "libmupi/run_figures.hpp"
 
 namespace mupi {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::compute {
 namespace {

@@ -10,8 +10,8 @@
 #include <stdexcept>
 #include <system_error>
 
-#include "libmupi/observe/packing.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/gather.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {
@@ -24,7 +24,7 @@ constexpr double removed_share_that_matters = 1.0 / 3;
 constexpr double compute_share_that_matters = 0.01;
 
 struct RepeatFigures {
-  BurstHistory::Tally tally;
+  BurstHistory::Totals totals;
   bool earlier_was_full = false;
   std::string failure;
 };
@@ -66,12 +66,12 @@ bool is_last_run(const Config& config) {
 }
 
 void add_repeat_notes(const RepeatFigures& total, Summary& summary) {
-  const BurstHistory::Tally& tally = total.tally;
+  const BurstHistory::Totals& totals = total.totals;
   const int runs = summary.config.repetition.number;
   const auto share = [](double part, double whole) { return whole > 0 ? part / whole : 0; };
-  const double unmatched = share(tally.unmatched_picoseconds, tally.charged_picoseconds);
+  const double unmatched = share(totals.unmatched_picoseconds, totals.charged_picoseconds);
   const double removed =
-      share(tally.measured_picoseconds - tally.charged_picoseconds, tally.measured_picoseconds);
+      share(totals.measured_picoseconds - totals.charged_picoseconds, totals.measured_picoseconds);
   summary.notes.push_back(
       fmt::format("the least of {} took {} off the last one's compute time; {} of the rest stands "
                   "on fewer runs",
@@ -79,13 +79,13 @@ void add_repeat_notes(const RepeatFigures& total, Summary& summary) {
   if (unmatched > unmatched_share_that_matters) {
     summary.notes.push_back(fmt::format(
         "warning: --repeat could not match {} of {}, which keep more of the host's noise: {}",
-        with_commas(tally.unmatched_bursts), counted(tally.bursts, "burst"),
+        with_commas(totals.unmatched_bursts), counted(totals.bursts, "burst"),
         total.earlier_was_full
             ? fmt::format("a worker keeps only {} of them; use more workers or a shorter run",
                           readable_bytes(most_history_bytes))
             : "the runs took different paths; fix the program's seeds and numbers of steps"));
   }
-  const double compute_share = share(tally.measured_picoseconds / 1e12 / summary.config.ranks,
+  const double compute_share = share(totals.measured_picoseconds / 1e12 / summary.config.ranks,
                                      summary.total.latest_finish.in_seconds());
   if (removed > removed_share_that_matters && compute_share > compute_share_that_matters) {
     summary.notes.emplace_back(
@@ -94,13 +94,13 @@ void add_repeat_notes(const RepeatFigures& total, Summary& summary) {
   }
 }
 
-std::string repeat_json(const BurstHistory::Tally& tally, const Repetition& repetition) {
+std::string repeat_json(const BurstHistory::Totals& totals, const Repetition& repetition) {
   return fmt::format(
       R"({{"runs": {}, "run": {}, "bursts": {}, "unmatched_bursts": {}, "measured_seconds": {},
            "charged_seconds": {}, "unmatched_seconds": {}}})",
-      repetition.runs, repetition.number, tally.bursts, tally.unmatched_bursts,
-      tally.measured_picoseconds / 1e12, tally.charged_picoseconds / 1e12,
-      tally.unmatched_picoseconds / 1e12);
+      repetition.runs, repetition.number, totals.bursts, totals.unmatched_bursts,
+      totals.measured_picoseconds / 1e12, totals.charged_picoseconds / 1e12,
+      totals.unmatched_picoseconds / 1e12);
 }
 
 }  // namespace
@@ -114,7 +114,7 @@ RepeatedRuns::RepeatedRuns(Simulation& simulation)
 
 std::string RepeatedRuns::conclude(std::optional<Summary>& summary) {
   const Repetition& repetition = simulation_.config().repetition;
-  RepeatFigures own{.tally = history_.tally(),
+  RepeatFigures own{.totals = history_.totals(),
                     .earlier_was_full = history_.earlier().bytes() == most_history_bytes,
                     .failure = {}};
   try {
@@ -124,11 +124,11 @@ std::string RepeatedRuns::conclude(std::optional<Summary>& summary) {
   }
   RepeatFigures total;
   for (const RepeatFigures& worker : gather_values(simulation_.engine(), own)) {
-    total.tally.bursts += worker.tally.bursts;
-    total.tally.unmatched_bursts += worker.tally.unmatched_bursts;
-    total.tally.measured_picoseconds += worker.tally.measured_picoseconds;
-    total.tally.charged_picoseconds += worker.tally.charged_picoseconds;
-    total.tally.unmatched_picoseconds += worker.tally.unmatched_picoseconds;
+    total.totals.bursts += worker.totals.bursts;
+    total.totals.unmatched_bursts += worker.totals.unmatched_bursts;
+    total.totals.measured_picoseconds += worker.totals.measured_picoseconds;
+    total.totals.charged_picoseconds += worker.totals.charged_picoseconds;
+    total.totals.unmatched_picoseconds += worker.totals.unmatched_picoseconds;
     total.earlier_was_full = total.earlier_was_full || worker.earlier_was_full;
     total.failure = total.failure.empty() ? worker.failure : total.failure;
   }
@@ -136,7 +136,7 @@ std::string RepeatedRuns::conclude(std::optional<Summary>& summary) {
     if (repetition.number > 1) {
       add_repeat_notes(total, *summary);
     }
-    summary->sections.push_back({.key = "repeat", .json = repeat_json(total.tally, repetition)});
+    summary->sections.push_back({.key = "repeat", .json = repeat_json(total.totals, repetition)});
   }
   return total.failure;
 }

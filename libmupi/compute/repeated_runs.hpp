@@ -7,8 +7,8 @@
 #include <string>
 
 #include "libmupi/compute/burst_history.hpp"
-#include "libmupi/observe/rank_observer.hpp"
-#include "libmupi/observe/summary.hpp"
+#include "libmupi/rank_observer.hpp"
+#include "libmupi/run_figures.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {

@@ -6,10 +6,10 @@
 #include <limits>
 #include <span>
 
-#include "libmupi/constants.hpp"
 #include "libmupi/datatype/arrays.hpp"
 #include "libmupi/datatype/builder.hpp"
 #include "libmupi/error.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 namespace {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "libmupi/diagnose/crash.hpp"
-#include "libmupi/observe/loaded_code.hpp"
-#include "libmupi/observe/source_lines.hpp"
+#include "libmupi/symbols/loaded_code.hpp"
+#include "libmupi/symbols/source_lines.hpp"
 
 namespace mupi {
 namespace {

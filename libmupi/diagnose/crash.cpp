@@ -16,11 +16,11 @@
 #include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/diagnose/host_timer.hpp"
 #include "libmupi/diagnose/suspension.hpp"
-#include "libmupi/observe/readable.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/faults.hpp"
 #include "libmupi/process/output.hpp"
 #include "libmupi/process/workers.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {

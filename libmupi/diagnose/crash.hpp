@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "libmupi/observe/stack_walk.hpp"
+#include "libmupi/symbols/stack_walk.hpp"
 
 namespace mupi {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "engine/time.hpp"
-#include "libmupi/observe/call_sites.hpp"
-#include "libmupi/observe/options.hpp"
+#include "libmupi/observation.hpp"
+#include "libmupi/symbols/call_sites.hpp"
 
 namespace mupi {
 

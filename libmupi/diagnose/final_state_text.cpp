@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "libmupi/diagnose/final_state.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {

@@ -8,9 +8,9 @@
 #include <tuple>
 
 #include "libmupi/comm/communicator.hpp"
-#include "libmupi/observe/packing.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/gather.hpp"
 #include "libmupi/p2p/matching.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "libmupi/diagnose/final_state.hpp"
-#include "libmupi/observe/stack_walk.hpp"
 #include "libmupi/simulation.hpp"
+#include "libmupi/symbols/stack_walk.hpp"
 
 namespace mupi {
 

@@ -9,8 +9,8 @@
 #include <array>
 #include <csignal>
 
-#include "libmupi/observe/stack_walk.hpp"
 #include "libmupi/simulation.hpp"
+#include "libmupi/symbols/stack_walk.hpp"
 
 namespace mupi {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "libmupi/observe/loaded_code.hpp"
+#include "libmupi/symbols/loaded_code.hpp"
 
 namespace mupi {
 

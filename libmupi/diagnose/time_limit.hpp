@@ -2,7 +2,7 @@
 // wait, so where they all stop does not depend on the workers.
 #pragma once
 
-#include "libmupi/observe/rank_observer.hpp"
+#include "libmupi/rank_observer.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {

@@ -9,11 +9,11 @@
 #include <vector>
 
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
 #include "libmupi/machine/interconnect.hpp"
 #include "libmupi/machine/level.hpp"
 #include "libmupi/machine/noise.hpp"
 #include "libmupi/machine/placement.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "libmupi/comm/mix.hpp"
 #include "libmupi/machine/level.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi {
 

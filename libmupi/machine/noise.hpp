@@ -6,8 +6,8 @@
 #include <cstdint>
 
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
 #include "libmupi/machine/setting.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

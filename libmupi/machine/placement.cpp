@@ -3,8 +3,8 @@
 #include <bit>
 #include <utility>
 
-#include "libmupi/comm/mix.hpp"
 #include "libmupi/machine/machine.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi {
 

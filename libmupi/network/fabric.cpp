@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "engine/pool.hpp"
-#include "libmupi/comm/mix.hpp"
 #include "libmupi/event_kinds.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi::network {
 

@@ -7,7 +7,7 @@
 #include <span>
 
 #include "libmupi/network/fabric.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi::network {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi::network {
 

@@ -7,8 +7,8 @@
 #include <map>
 #include <tuple>
 
-#include "libmupi/observe/json_text.hpp"
 #include "libmupi/observe/timeline.hpp"
+#include "libmupi/support/json_text.hpp"
 
 namespace mupi {
 namespace {

@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "libmupi/observe/profile.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {

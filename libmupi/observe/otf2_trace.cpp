@@ -9,8 +9,8 @@
 #include <numeric>
 
 #include "engine/host_clock.hpp"
-#include "libmupi/observe/shared_library.hpp"
 #include "libmupi/observe/timeline.hpp"
+#include "libmupi/symbols/shared_library.hpp"
 
 namespace mupi {
 namespace {

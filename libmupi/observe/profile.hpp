@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
-#include "libmupi/observe/call_sites.hpp"
+#include "libmupi/support/constants.hpp"
+#include "libmupi/symbols/call_sites.hpp"
 
 namespace mupi {
 

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <utility>
 
-#include "libmupi/observe/packing.hpp"
+#include "libmupi/gather.hpp"
 
 namespace mupi {
 namespace {

@@ -9,7 +9,7 @@
 #include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/network/network_model.hpp"
 #include "libmupi/observe/profile.hpp"
-#include "libmupi/observe/rank_observer.hpp"
+#include "libmupi/rank_observer.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {

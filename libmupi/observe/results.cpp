@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "libmupi/observe/atomic_file.hpp"
 #include "libmupi/observe/profiler.hpp"
-#include "libmupi/observe/readable.hpp"
 #include "libmupi/observe/tracer.hpp"
+#include "libmupi/support/atomic_file.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {

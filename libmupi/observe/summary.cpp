@@ -7,12 +7,13 @@
 #include <system_error>
 
 #include "engine/host_clock.hpp"
+#include "libmupi/collectives/call_counts.hpp"
 #include "libmupi/network/link_use.hpp"
 #include "libmupi/network/routed_model.hpp"
-#include "libmupi/observe/atomic_file.hpp"
-#include "libmupi/observe/host_usage.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/process/host_usage.hpp"
 #include "libmupi/simulation.hpp"
+#include "libmupi/support/atomic_file.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {
@@ -87,7 +88,7 @@ std::string summary_text(const Summary& summary) {
       counted(partition.workers(), "worker"), with_commas(partition.largest_block()),
       readable_bytes(summary.total.peak_bytes), with_commas(counters.local_events),
       with_commas(counters.remote_events), with_commas(counters.context_switches));
-  if (const collectives::Counts& calls = summary.total.collective_calls; calls.messages != 0) {
+  if (const CollectiveCounts& calls = summary.total.collective_calls; calls.messages != 0) {
     text += fmt::format("mupi: collectives {} by leaders and {} as messages\n",
                         with_commas(calls.leader), with_commas(calls.messages));
   }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "libmupi/observe/packing.hpp"
+#include "libmupi/gather.hpp"
 
 namespace mupi {
 namespace {

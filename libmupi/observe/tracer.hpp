@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "libmupi/observe/rank_observer.hpp"
 #include "libmupi/observe/timeline.hpp"
+#include "libmupi/rank_observer.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {

@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
-#include "libmupi/constants.hpp"
 #include "libmupi/network/network_model.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

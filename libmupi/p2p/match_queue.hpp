@@ -7,7 +7,7 @@
 #include <type_traits>
 
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

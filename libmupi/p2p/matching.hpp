@@ -10,10 +10,10 @@
 #include <vector>
 
 #include "engine/mapping.hpp"
-#include "libmupi/observe/rank_observer.hpp"
 #include "libmupi/p2p/protocols.hpp"
 #include "libmupi/p2p/receive.hpp"
 #include "libmupi/p2p/waiting.hpp"
+#include "libmupi/rank_observer.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {

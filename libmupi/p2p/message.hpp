@@ -6,10 +6,10 @@
 
 #include "engine/event.hpp"
 #include "engine/pool.hpp"
-#include "libmupi/comm/mix.hpp"
 #include "libmupi/network/network_model.hpp"
 #include "libmupi/p2p/match_queue.hpp"
 #include "libmupi/p2p/request.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi {
 

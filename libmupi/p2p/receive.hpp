@@ -7,9 +7,9 @@
 #include <cstring>
 
 #include "libmupi/datatype/buffer.hpp"
-#include "libmupi/observe/rank_observer.hpp"
 #include "libmupi/p2p/envelope.hpp"
 #include "libmupi/p2p/message.hpp"
+#include "libmupi/rank_observer.hpp"
 
 namespace mupi {
 

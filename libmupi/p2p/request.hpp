@@ -8,8 +8,8 @@
 
 #include "engine/pool.hpp"
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
 #include "libmupi/error.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

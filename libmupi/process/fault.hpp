@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

@@ -10,12 +10,12 @@
 #include <ctime>
 
 #include "libmupi/compute/compute_clock.hpp"
-#include "libmupi/diagnose/caller_address.hpp"
-#include "libmupi/observe/progress.hpp"
-#include "libmupi/observe/readable.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/output.hpp"
+#include "libmupi/process/progress.hpp"
 #include "libmupi/process/workers.hpp"
+#include "libmupi/support/readable.hpp"
+#include "libmupi/symbols/caller_address.hpp"
 
 namespace mupi {
 namespace {

@@ -7,7 +7,7 @@
 #include <algorithm>
 
 #include "engine/kernel_file.hpp"
-#include "libmupi/observe/control_group.hpp"
+#include "libmupi/process/control_group.hpp"
 
 namespace mupi {
 namespace {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "engine/event.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "engine/host_clock.hpp"
-#include "libmupi/observe/readable.hpp"
 #include "libmupi/process/faults.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {

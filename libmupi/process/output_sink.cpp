@@ -11,7 +11,7 @@
 #include <cstring>
 #include <iterator>
 
-#include "libmupi/observe/progress.hpp"
+#include "libmupi/process/progress.hpp"
 
 namespace mupi {
 namespace {

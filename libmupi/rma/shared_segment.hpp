@@ -9,7 +9,7 @@
 #include <span>
 
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi::rma {
 

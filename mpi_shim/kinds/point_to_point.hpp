@@ -2,7 +2,7 @@
 #pragma once
 
 #include "libmupi/comm/communicator.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 #include "mpi_shim/error_handlers.hpp"
 #include "mpi_shim/kinds/basic.hpp"
 

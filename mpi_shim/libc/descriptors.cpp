@@ -12,9 +12,9 @@
 #include <span>
 #include <vector>
 
-#include "libmupi/observe/readable.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/output.hpp"
+#include "libmupi/support/readable.hpp"
 #include "mpi_shim/libc/kernel_state.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/own_work.hpp"

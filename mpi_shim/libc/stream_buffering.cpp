@@ -8,8 +8,8 @@
 #include <cstdio>
 #include <utility>
 
-#include "libmupi/observe/rank_observer.hpp"
 #include "libmupi/process/workers.hpp"
+#include "libmupi/rank_observer.hpp"
 #include "mpi_shim/libc/descriptors.hpp"
 #include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"

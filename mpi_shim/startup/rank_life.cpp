@@ -7,8 +7,8 @@
 
 #include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/process/fault.hpp"
-#include "libmupi/process/outcome.hpp"
 #include "libmupi/process/workers.hpp"
+#include "libmupi/run/outcome.hpp"
 #include "mpi_shim/libc/children.hpp"
 #include "mpi_shim/libc/dynamic_loading.hpp"
 #include "mpi_shim/libc/exit_handlers.hpp"

@@ -7,8 +7,8 @@
 
 #include "engine/host_clock.hpp"
 #include "libmupi/diagnose/host_timer.hpp"
-#include "libmupi/observe/rank_observer.hpp"
 #include "libmupi/p2p/waiting.hpp"
+#include "libmupi/rank_observer.hpp"
 #include "libmupi/rma/shared_waits.hpp"
 #include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/threads.hpp"

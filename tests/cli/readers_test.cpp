@@ -11,8 +11,8 @@
 #include "cli/support/failure.hpp"
 #include "cli/support/text_file.hpp"
 #include "cli/support/units.hpp"
-#include "libmupi/cbor.hpp"
 #include "libmupi/config_environment.hpp"
+#include "libmupi/support/cbor.hpp"
 
 namespace mupi::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "libmupi/collectives/butterfly.hpp"
-#include "libmupi/comm/mix.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi::collectives::leader {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "libmupi/collectives/leader/block_tree.hpp"
 #include "libmupi/collectives/packed.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi::collectives::leader {
 

@@ -11,7 +11,7 @@
 #include "libmupi/collectives/completion.hpp"
 #include "libmupi/collectives/packed.hpp"
 #include "libmupi/collectives/task.hpp"
-#include "libmupi/observe/rank_observer.hpp"
+#include "libmupi/rank_observer.hpp"
 
 namespace mupi::collectives::leader {
 

@@ -9,9 +9,9 @@
 
 #include <algorithm>
 
-#include "libmupi/comm/mix.hpp"
-#include "libmupi/counted.hpp"
 #include "libmupi/machine/topology.hpp"
+#include "libmupi/support/counted.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi {
 namespace {

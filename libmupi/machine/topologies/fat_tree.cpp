@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "libmupi/counted.hpp"
 #include "libmupi/machine/topology.hpp"
+#include "libmupi/support/counted.hpp"
 
 namespace mupi {
 namespace {

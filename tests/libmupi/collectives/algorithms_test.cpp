@@ -87,7 +87,7 @@ Duration last_exit(Config config, CollectiveMode mode, SelectionTable table,
   simulation.service<Selector>().use(table);
   simulation.run();
   EXPECT_EQ(simulation.finished_ranks(), config.ranks);
-  const Counts& counts = simulation.service<CallCounter>().counts;
+  const CollectiveCounts& counts = simulation.service<CallCounter>().counts;
   EXPECT_EQ(mode == CollectiveMode::leader ? counts.leader : counts.messages, 1);
   return simulation.latest_finish().since_start();
 }

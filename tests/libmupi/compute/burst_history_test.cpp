@@ -71,9 +71,9 @@ TEST_F(BurstHistoryTest, EachBurstGetsItsLeastOverAllRuns) {
   EXPECT_THAT(run({{"MPI_Send", 70}, {"MPI_Send", 20}, {"exit", 8}}), ElementsAre(5, 20, 8));
   EXPECT_THAT(run({{"MPI_Send", 6}, {"MPI_Send", 21}, {"exit", 7}}), ElementsAre(5, 20, 7));
   EXPECT_THAT(runs_, ElementsAre(3, 3, 3));
-  EXPECT_EQ(history().tally().unmatched_bursts, 0U);
-  EXPECT_EQ(history().tally().measured_picoseconds, 34 * tick);
-  EXPECT_EQ(history().tally().charged_picoseconds, 32 * tick);
+  EXPECT_EQ(history().totals().unmatched_bursts, 0U);
+  EXPECT_EQ(history().totals().measured_picoseconds, 34 * tick);
+  EXPECT_EQ(history().totals().charged_picoseconds, 32 * tick);
 }
 
 TEST_F(BurstHistoryTest, RanksMayInterleaveInAnyOrder) {
@@ -145,8 +145,8 @@ TEST_F(BurstHistoryTest, AnExtraCallLosesTheBurstsUpToTheNextCollective) {
   run(plain);
   EXPECT_THAT(run({{"MPI_Send", 5}, {"MPI_Send", 6}, {"MPI_Barrier", 7}, {"MPI_Send", 8}}),
               ElementsAre(1, 6, 7, 1));
-  EXPECT_EQ(history().tally().unmatched_bursts, 2U);
-  EXPECT_EQ(history().tally().unmatched_picoseconds, 13 * tick);
+  EXPECT_EQ(history().totals().unmatched_bursts, 2U);
+  EXPECT_EQ(history().totals().unmatched_picoseconds, 13 * tick);
   run(plain);
   EXPECT_THAT(runs_, ElementsAre(3, 1, 3));
 }
@@ -197,7 +197,7 @@ TEST_F(BurstHistoryTest, BurstsPastTheLimitOfSizeAreUnmatched) {
   run(std::vector<MadeUpBurst>(20, {"MPI_Send", 1}), std::size_t{3} * 64);
   const std::vector<double> charges = run(std::vector<MadeUpBurst>(20, {"MPI_Send", 2}));
   EXPECT_EQ(std::ranges::count(charges, 1), 14);
-  EXPECT_EQ(history().tally().unmatched_bursts, 6U);
+  EXPECT_EQ(history().totals().unmatched_bursts, 6U);
 }
 
 TEST_F(BurstHistoryTest, AFileThatIsCutShortOnlyLosesMatches) {

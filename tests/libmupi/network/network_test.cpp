@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
-#include "libmupi/comm/mix.hpp"
 #include "libmupi/network/fabric.hpp"
 #include "libmupi/network/link_use.hpp"
+#include "libmupi/support/mix.hpp"
 #include "tests/engine/workers.hpp"
 #include "tests/libmupi/network/topology_named.hpp"
 

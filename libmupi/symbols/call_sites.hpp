@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "libmupi/observe/source_lines.hpp"
-#include "libmupi/observe/stack_walk.hpp"
+#include "libmupi/symbols/source_lines.hpp"
+#include "libmupi/symbols/stack_walk.hpp"
 
 namespace mupi {
 

@@ -1,4 +1,4 @@
-#include "libmupi/observe/loaded_code.hpp"
+#include "libmupi/symbols/loaded_code.hpp"
 
 #include <link.h>
 

@@ -1,4 +1,4 @@
-#include "libmupi/observe/host_usage.hpp"
+#include "libmupi/process/host_usage.hpp"
 
 #include <fstream>
 #include <string>

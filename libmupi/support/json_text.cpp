@@ -1,4 +1,4 @@
-#include "libmupi/observe/json_text.hpp"
+#include "libmupi/support/json_text.hpp"
 
 #include <nlohmann/json.hpp>
 

@@ -1,4 +1,4 @@
-#include "libmupi/observe/control_group.hpp"
+#include "libmupi/process/control_group.hpp"
 
 #include <fstream>
 

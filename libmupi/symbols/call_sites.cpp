@@ -1,6 +1,6 @@
-#include "libmupi/observe/call_sites.hpp"
+#include "libmupi/symbols/call_sites.hpp"
 
-#include "libmupi/observe/loaded_code.hpp"
+#include "libmupi/symbols/loaded_code.hpp"
 
 namespace mupi {
 

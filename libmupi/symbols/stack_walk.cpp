@@ -1,10 +1,10 @@
-#include "libmupi/observe/stack_walk.hpp"
+#include "libmupi/symbols/stack_walk.hpp"
 
 #include <unwind.h>
 
 #include <algorithm>
 
-#include "libmupi/observe/loaded_code.hpp"
+#include "libmupi/symbols/loaded_code.hpp"
 
 namespace mupi {
 namespace {

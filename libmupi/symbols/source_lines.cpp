@@ -1,4 +1,4 @@
-#include "libmupi/observe/source_lines.hpp"
+#include "libmupi/symbols/source_lines.hpp"
 
 #include <cxxabi.h>
 #include <dwarf.h>
@@ -15,8 +15,8 @@
 #include <span>
 #include <utility>
 
-#include "libmupi/observe/loaded_code.hpp"
-#include "libmupi/observe/shared_library.hpp"
+#include "libmupi/symbols/loaded_code.hpp"
+#include "libmupi/symbols/shared_library.hpp"
 
 namespace mupi {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "libmupi/counted.hpp"
+#include "libmupi/support/counted.hpp"
 
 namespace mupi {
 

@@ -1,4 +1,4 @@
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/support/readable.hpp"
 
 #include <fmt/core.h>
 

@@ -1,9 +1,9 @@
-#include "libmupi/diagnose/caller_address.hpp"
+#include "libmupi/symbols/caller_address.hpp"
 
-#include "libmupi/comm/mix.hpp"
-#include "libmupi/observe/source_lines.hpp"
-#include "libmupi/observe/stack_walk.hpp"
 #include "libmupi/simulation.hpp"
+#include "libmupi/support/mix.hpp"
+#include "libmupi/symbols/source_lines.hpp"
+#include "libmupi/symbols/stack_walk.hpp"
 
 namespace mupi {
 namespace {

@@ -1,4 +1,4 @@
-#include "libmupi/observe/progress.hpp"
+#include "libmupi/process/progress.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -10,10 +10,10 @@
 #include <span>
 
 #include "engine/host_clock.hpp"
-#include "libmupi/observe/host_usage.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/process/host_usage.hpp"
 #include "libmupi/process/output_sink.hpp"
 #include "libmupi/simulation.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {

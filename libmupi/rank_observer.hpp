@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

@@ -1,4 +1,4 @@
-#include "libmupi/process/outcome.hpp"
+#include "libmupi/run/outcome.hpp"
 
 #include <fmt/core.h>
 
@@ -9,15 +9,15 @@
 #include "libmupi/compute/repeated_runs.hpp"
 #include "libmupi/diagnose/interruptions.hpp"
 #include "libmupi/diagnose/post_mortem.hpp"
-#include "libmupi/observe/json_text.hpp"
-#include "libmupi/observe/packing.hpp"
-#include "libmupi/observe/progress.hpp"
-#include "libmupi/observe/readable.hpp"
+#include "libmupi/gather.hpp"
 #include "libmupi/observe/results.hpp"
 #include "libmupi/observe/summary.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/faults.hpp"
 #include "libmupi/process/output.hpp"
+#include "libmupi/process/progress.hpp"
+#include "libmupi/support/json_text.hpp"
+#include "libmupi/support/readable.hpp"
 
 namespace mupi {
 namespace {

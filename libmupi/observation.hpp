@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/time.hpp"
-#include "libmupi/constants.hpp"
+#include "libmupi/support/constants.hpp"
 
 namespace mupi {
 

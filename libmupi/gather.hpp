@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/engine.hpp"
-#include "libmupi/cbor.hpp"
+#include "libmupi/support/cbor.hpp"
 
 namespace mupi {
 

@@ -1,4 +1,4 @@
-#include "libmupi/observe/atomic_file.hpp"
+#include "libmupi/support/atomic_file.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
