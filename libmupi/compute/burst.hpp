@@ -35,11 +35,13 @@ struct Burst {
 
 struct Estimate {
   double charge = 0;
+  double arrears = 0;       // Withheld from the rank's earlier bursts, which are now believed.
   double on_own_core = 0;   // The time without the other hardware thread,
   double in_cache = 0;      // and without the other ranks' use of the cache. At least the charge.
   double doubt = 0;         // How much of the charge may still be the host's.
   int runs_to_believe = 1;  // So many runs would show that `in_cache` is the program's own.
   std::optional<double> sharing_factor{};  // What sharing the core costs this code, if known.
+  double saved_by_warming = 0;             // How much longer it would take with a cold cache.
 };
 
 }  // namespace mupi::compute

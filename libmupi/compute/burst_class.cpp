@@ -23,14 +23,18 @@ Estimate BurstClass::estimate(const Burst& burst) {
     time = correction.possible.clamp(undisturbed_.range().clamp(time));
   }
 
-  const auto [charge, doubt, runs] = filter_.judge(burst.rank, correction.likely, time);
+  const auto [charge, doubt, runs, arrears] = filter_.judge(
+      burst.rank,
+      {.likely = correction.likely, .weighed = time, .longest = correction.possible.high});
   const double unknown = correction.sharing_factor ? 0 : charge * burst.sharing.part / 2;
   return {.charge = charge,
+          .arrears = arrears,
           .on_own_core = correction.on_own_core,
           .in_cache = std::max(time, charge),
           .doubt = std::max(doubt, unknown),
           .runs_to_believe = runs,
-          .sharing_factor = correction.sharing_factor};
+          .sharing_factor = correction.sharing_factor,
+          .saved_by_warming = charge * (slowdowns_.cache_factor() - 1)};
 }
 
 }  // namespace mupi::compute

@@ -14,6 +14,8 @@ class BurstClass {
  public:
   // No longer than it takes to judge one, in nanoseconds.
   static constexpr double tiny_time = 150;
+  // A shorter burst is not worth a probe of the core.
+  static constexpr double shortest_probed = 2000;
 
   explicit BurstClass(JobSize job) : undisturbed_(job), filter_(job) {}
   void start_from(const BurstClass& similar) { slowdowns_.start_from(similar.slowdowns_); }
@@ -29,7 +31,9 @@ class BurstClass {
   Estimate estimate(const Burst& burst);
 
   // Whether its bursts are long enough to matter, and too few have had a core of their own.
-  [[nodiscard]] bool needs_own_core() const { return last_time_ > 2000 && on_own_core_ < 6; }
+  [[nodiscard]] bool needs_own_core() const {
+    return last_time_ > shortest_probed && on_own_core_ < 6;
+  }
 
  private:
   std::uint32_t tiny_in_a_row_ = 0;

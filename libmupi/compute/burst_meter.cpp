@@ -10,14 +10,11 @@ namespace {
 
 constexpr double short_burst = 1000;
 constexpr double least_measured_part = 0.1;
-constexpr double shortest_probed_burst = 2000;
 
-// What a worker may spend on waiting for a core of its own, and on warming the cache at sites that
-// have not earned that yet: so much from the start, and this part of its computing.
+// What a worker may spend on waiting for a core of its own: so much from the start, and this part
+// of its computing.
 constexpr double first_waiting = 500e6;
-constexpr double first_warming = 20e6;
-constexpr double further_part = 0.05;
-constexpr std::uint32_t warmings_on_trust = 8;
+constexpr double further_waiting = 0.05;
 
 }  // namespace
 
@@ -34,47 +31,36 @@ BurstMeter::BurstMeter(BurstTimer& timer, JobSize job, std::size_t cache_bytes)
 
 // What sharing costs some code is only known once it has run without.
 void BurstMeter::wait_for_own_core() {
-  const double allowed = first_waiting + (further_part * figures_.charged) - waited_;
+  const double allowed = first_waiting + (further_waiting * figures_.charged) - waited_;
   if (allowed > 1e6) {
     const int error = errno;
     const std::int64_t start = engine::host_nanoseconds();
     probe_.wait_for_own_core(static_cast<std::int64_t>(allowed));
-    rank_ = nobody;  // The other thread has had the cache.
+    has_waited_ = true;
     waited_ += static_cast<double>(engine::host_nanoseconds() - start);
     errno = error;
   }
 }
 
 void BurstMeter::begin_turn(int rank) {
-  const bool has_waited = std::exchange(rank_, rank) == nobody;
+  rank_ = rank;
   turn_site_ = site_;
   listener_ = memory_.select(rank) ? this : nullptr;
   cold_ = !memory_.empty();
-  if (!cold_ || listener_ == nullptr || !(has_waited || should_warm())) {
+  is_warmed_ = false;
+  // The core was waited for, so this turn should be wholly undisturbed.
+  const bool must_warm = std::exchange(has_waited_, false);
+  if (!cold_ || listener_ == nullptr ||
+      !(must_warm || warming_.allows(site_->warming, figures_.charged))) {
     return;
   }
   const int error = errno;
   const std::uint64_t start = engine::host_ticks();
   memory_.warm();
-  last_warming_ = timer_.nanoseconds(engine::host_ticks() - start);
-  if (site_->warmings < warmings_on_trust) {
-    ++site_->warmings;
-    warmed_on_trust_ += last_warming_;
-  } else {
-    site_->warming_credit -= last_warming_;
-  }
+  warming_.spend(site_->warming, timer_.nanoseconds(engine::host_ticks() - start));
   cold_ = false;
+  is_warmed_ = true;
   errno = error;
-}
-
-// Always, where that is cheap. Otherwise by chance, so that warm and cold turns come mixed.
-bool BurstMeter::should_warm() {
-  double& credit = site_->warming_credit;
-  credit = std::min(credit, 16 * last_warming_);
-  if (site_->warmings < warmings_on_trust) {
-    return warmed_on_trust_ < first_warming + (further_part * figures_.charged) && coin_() % 4 != 0;
-  }
-  return credit > 0 && (credit > 8 * last_warming_ || coin_() % 2 == 0);
 }
 
 void BurstMeter::sample_core() {
@@ -94,7 +80,7 @@ void BurstMeter::note_allocation(const void* address, std::size_t bytes) {
 
 Sharing BurstMeter::sharing_during(double time) {
   const int at_start = probe_.was_shared() ? 1 : 0;
-  if (time < shortest_probed_burst) {
+  if (time < BurstClass::shortest_probed) {
     return {.part = static_cast<double>(at_start)};
   }
   probe_.measure();
@@ -113,6 +99,7 @@ Estimate BurstMeter::estimate(BurstClass& bursts, BurstTimer::Reading reading) {
        .sharing = sharing,
        .usual_sharing_factor = knows_enough ? measured_if_shared_ / measured_time_ : 1,
        .cold = cold_});
+  turn_site_->warming.earn(reading.cpu, is_warmed_ ? result.saved_by_warming : 0);
   if (result.sharing_factor) {
     measured_time_ += result.charge;
     measured_if_shared_ += result.charge * *result.sharing_factor;

@@ -4,7 +4,6 @@
 #pragma once
 
 #include <cstdint>
-#include <random>
 
 #include "libmupi/compute/allocations.hpp"
 #include "libmupi/compute/burst_sites.hpp"
@@ -26,7 +25,7 @@ class BurstMeter {
         [[unlikely]] {
       wait_for_own_core();
     }
-    if (rank != rank_) {
+    if (rank != rank_ || has_waited_) {
       begin_turn(rank);
     }
     probes_ = {};
@@ -38,7 +37,6 @@ class BurstMeter {
   }
   // The timer has been stopped.
   Estimate finish(BurstTimer::Reading reading, SiteKey site) {
-    turn_site_->warming_credit += warming_part * reading.cpu;
     BurstClass& bursts = sites_.class_of(*site_, site);
     if (!bursts.passes_as_tiny(reading.elapsed)) {
       return estimate(bursts, reading);
@@ -52,14 +50,11 @@ class BurstMeter {
   void note_allocation(const void* address, std::size_t bytes);
 
   RankMemory& memory() { return memory_; }
-  // The burst was charged so much more than its estimate, or less, for what other runs showed.
+  // The burst was charged so much more than its estimate, or less, for what others showed.
   void amend(double time);
   [[nodiscard]] ComputeFigures figures() const;
 
  private:
-  static constexpr int nobody = -1;
-  static constexpr double warming_part = 0.1;  // Of the computing.
-
   struct Probes {
     int all = 0;
     int shared = 0;
@@ -68,7 +63,6 @@ class BurstMeter {
   void wait_for_own_core();
   // A turn is a rank's bursts until another rank runs.
   void begin_turn(int rank);
-  [[nodiscard]] bool should_warm();
   Sharing sharing_during(double time);
   Estimate estimate(BurstClass& bursts, BurstTimer::Reading reading);
 
@@ -76,8 +70,10 @@ class BurstMeter {
   BurstSites sites_;
   StartSite* site_;
   StartSite* turn_site_;
-  int rank_ = nobody;
+  int rank_ = -1;
   bool cold_ = false;
+  bool is_warmed_ = false;
+  bool has_waited_ = false;  // Meanwhile the other hardware thread has had the cache.
   BurstMeter* listener_ = nullptr;
   Probes probes_;
   double tiny_time_ = 0;
@@ -87,9 +83,7 @@ class BurstMeter {
   double measured_time_ = 0;       // Of the classes whose sharing factor is known,
   double measured_if_shared_ = 0;  // and what they would take on a shared core.
   double waited_ = 0;
-  double warmed_on_trust_ = 0;
-  double last_warming_ = 0;
-  std::minstd_rand coin_;
+  WarmingBudget warming_;
 };
 
 }  // namespace mupi::compute

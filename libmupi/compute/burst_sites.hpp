@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "libmupi/compute/burst_class.hpp"
+#include "libmupi/compute/warming_budget.hpp"
 
 namespace mupi::compute {
 
@@ -18,8 +19,7 @@ struct StartSite {
   SiteKey key = 0;
   SiteKey last_end = 0;
   BurstClass* last_class = nullptr;
-  double warming_credit = 0;  // Nanoseconds that may be spent on warming the cache here.
-  std::uint32_t warmings = 0;
+  WarmingAccount warming{};
 };
 
 class BurstSites {

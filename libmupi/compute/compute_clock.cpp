@@ -51,9 +51,6 @@ struct ComputeClock::Measuring {
     if (estimate.charge < estimate.in_cache && least.runs < estimate.runs_to_believe) {
       time = std::min(time, estimate.charge);
     }
-    if (meter) {
-      meter->amend(time - estimate.charge);
-    }
     return time;
   }
 
@@ -139,8 +136,12 @@ void ComputeClock::end_burst(const char* call, std::uint64_t site) {
   const compute::Estimate estimate =
       state.meter ? state.meter->finish(reading, site)
                   : compute::Estimate{.charge = reading.cpu, .in_cache = reading.cpu};
-  const double time =
-      state.repeated != nullptr ? state.least_of_runs(estimate, call, site) : estimate.charge;
+  // Repeated runs judge each of the earlier bursts for itself, and leave no arrears.
+  const double time = state.repeated != nullptr ? state.least_of_runs(estimate, call, site)
+                                                : estimate.charge + estimate.arrears;
+  if (time != estimate.charge && state.meter) {
+    state.meter->amend(time - estimate.charge);
+  }
   if (estimate.doubt != 0 && state.doubts) {
     (*state.doubts)[simulation_.fibers().resident()] +=
         state.simulated(std::min(estimate.doubt, time));

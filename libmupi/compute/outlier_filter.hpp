@@ -13,6 +13,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 #include "absl/container/flat_hash_map.h"
 #include "libmupi/compute/excess_counts.hpp"
@@ -26,16 +27,21 @@ class OutlierFilter {
     double charge;
     double doubt;
     int runs_to_believe;
+    double arrears = 0;
   };
 
   // Time without a core is known from the kernel. What it does not tell of is shorter than this.
-  static constexpr double longest_interruption = 10e6;
+  static constexpr double longest_interruption = 20e6;
 
   explicit OutlierFilter(JobSize job);
 
-  // `likely` is the burst's most likely time taken alone, and `time` the same after what the class
-  // usually takes has been weighed in.
-  Result judge(int rank, double likely, double time);
+  // A burst's time, without the disturbances that are known.
+  struct Times {
+    double likely;   // Taken alone.
+    double weighed;  // With what the class usually takes weighed in.
+    double longest;  // That it can have been.
+  };
+  Result judge(int rank, Times times);
   // So many ordinary bursts of about this time were not shown to judge().
   void add_unseen(std::uint32_t count, double time);
 
@@ -45,6 +51,15 @@ class OutlierFilter {
     float evidence = 0;
     std::array<float, 3> excesses{};  // The newest first, and then zeros.
     std::uint32_t last_burst = 0;
+    std::uint32_t disbelieved = 0;  // So many of its bursts were held to the usual range.
+  };
+  struct FirstBurst {
+    int rank;
+    double time;
+  };
+  struct RankExcess {
+    double usual = 0;  // Zero unless the series bears it out.
+    std::uint32_t disbelieved = 0;
   };
   // Of consecutive bursts, whatever their ranks.
   struct Streak {
@@ -61,7 +76,9 @@ class OutlierFilter {
   [[nodiscard]] double usual_limit() const;
   void add_to_range(double time);
   [[nodiscard]] double surprise(double excess) const;
-  double excess_of_rank(int rank, double excess);
+  Result judge_early(int rank, double time);
+  [[nodiscard]] double doubt_of(double charge) const;
+  RankExcess excess_of_rank(int rank, double excess);
   double excess_of_streak(double excess);
   void count_bursts(std::uint32_t count);
   void find_common(Unexplained& unexplained) const;
@@ -69,12 +86,14 @@ class OutlierFilter {
   JobSize job_;
   double evidence_needed_;
   std::uint32_t bursts_ = 0;
+  std::optional<FirstBurst> first_;
   UsualRange usual_;
   ExcessCounts seen_;  // Of the likely times.
   // A class whose steps differ has many streaks, and that says nothing for a single long burst.
   Unexplained single_;
   Unexplained in_streaks_;
   Streak streak_;
+  double largest_believed_ = 0;  // Of the excesses that repeated in a rank, as a time.
   absl::flat_hash_map<int, RankSeries> suspects_;
 };
 

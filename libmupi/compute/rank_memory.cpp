@@ -9,13 +9,12 @@
 #include <functional>
 #include <string>
 
-#include "engine/host_clock.hpp"
+#include "libmupi/compute/page_reading.hpp"
 
 namespace mupi::compute {
 namespace {
 
 constexpr int most_kept_ranks = 16384;
-constexpr std::size_t line_bytes = 64;
 // Fetching fewer pages is quicker than asking the kernel which of them were ever touched.
 constexpr std::size_t fewest_pages_asked_for = 8;
 constexpr std::size_t most_pages_asked_for = 16384;
@@ -123,23 +122,7 @@ std::span<const std::uintptr_t> RankMemory::pages_in_cache() {
   return pages_;
 }
 
-// A prefetch cannot fault, whatever has become of the page. But a core drops those that it has no
-// room for, so they are paced, and each page is asked for again after the next.
-void RankMemory::warm() {
-  constexpr std::size_t lines_a_pause = 8;
-  std::uintptr_t previous = 0;
-  for (const std::uintptr_t page : pages_in_cache()) {
-    previous = previous != 0 ? previous : page;
-    for (std::size_t line = 0; line < page_bytes; line += line_bytes) {
-      __builtin_prefetch(reinterpret_cast<const void*>(page + line));
-      __builtin_prefetch(reinterpret_cast<const void*>(previous + line));
-      if (line % (lines_a_pause * line_bytes) == 0) {
-        engine::pause_core();
-      }
-    }
-    previous = page;
-  }
-}
+void RankMemory::warm() { std::ranges::for_each(pages_in_cache(), read_page); }
 
 std::size_t host_cache_bytes() {
   const auto file = [](int index, const char* name) {

@@ -104,7 +104,7 @@ double Slowdowns::on_own_core(const Burst& burst) const {
 
 Slowdowns::Correction Slowdowns::correct(const Burst& burst) const {
   const std::optional<double> sharing = sharing_factor(burst.cold);
-  const double cache = burst.cold ? cache_.value.value_or(1) : 1;
+  const double cache = burst.cold ? cache_factor() : 1;
   const auto bound = [&](double direction) {
     return without_sharing(burst.time, burst.sharing.part + (direction * burst.sharing.error),
                            varied(sharing.value_or(burst.usual_sharing_factor), direction)) /

@@ -25,6 +25,7 @@ class Slowdowns {
   void start_from(const Slowdowns& similar);
   void learn(const Burst& burst);
   [[nodiscard]] Correction correct(const Burst& burst) const;
+  [[nodiscard]] double cache_factor() const { return cache_.value.value_or(1); }
 
  private:
   struct Factor {

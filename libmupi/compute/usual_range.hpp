@@ -20,6 +20,8 @@ class UsualRange {
   bool add(double time);
   [[nodiscard]] bool is_known() const { return latest_.added() >= 3; }
   [[nodiscard]] const Range& range() const { return range_; }
+  // The lower quartile of the last few steps.
+  [[nodiscard]] double quick_time() const { return sample_quartiles_.low; }
 
  private:
   RecentValues<32> latest_;

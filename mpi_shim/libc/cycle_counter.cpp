@@ -162,8 +162,6 @@ void stop_trapping_cycle_counter() {
   }
 }
 
-bool is_cycle_counter_trapped() { return is_trapped; }
-
 bool emulate_cycle_counter(const siginfo_t& fault, void* context) {
   return is_wanted && fault.si_code == SI_KERNEL &&
          step_over_counter_instruction(*static_cast<ucontext_t*>(context), read_counter_for);

@@ -14,9 +14,6 @@ void prepare_cycle_counter(const Config& config);
 // Before the run, when signals are being dispatched; and after it.
 void start_trapping_cycle_counter();
 void stop_trapping_cycle_counter();
-// Whether SIGSEGV must stay unblocked for that.
-bool is_cycle_counter_trapped();
-
 // From the handler of SIGSEGV: if the fault is such a trap, does the instruction's work.
 bool emulate_cycle_counter(const siginfo_t& fault, void* context);
 

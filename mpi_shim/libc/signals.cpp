@@ -12,6 +12,7 @@
 #include <optional>
 #include <vector>
 
+#include "libmupi/compute/page_reading.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/faults.hpp"
 #include "libmupi/process/workers.hpp"
@@ -96,6 +97,10 @@ void call_handler(sighandler_t handler, int signal, siginfo_t* info, void* conte
 }
 
 void dispatch_signal(int signal, siginfo_t* info, void* context) {
+  if ((signal == SIGSEGV || signal == SIGBUS) && info->si_code > 0 &&
+      compute::skip_failed_page_read(context)) {
+    return;
+  }
   if (signal == SIGSEGV &&
       (emulate_cycle_counter(*info, context) || allow_write_to_arguments(info->si_addr))) {
     return;
@@ -133,9 +138,9 @@ const sigset_t* without_reserved(int how, const sigset_t* wanted, sigset_t& stor
   for (int signal = freeze_signal(); is_reserved(signal); ++signal) {
     sigdelset(&storage, signal);
   }
-  if (is_cycle_counter_trapped()) {
-    sigdelset(&storage, SIGSEGV);
-  }
+  // The simulator's own faults are handled while a rank's mask holds, and would kill if blocked.
+  sigdelset(&storage, SIGSEGV);
+  sigdelset(&storage, SIGBUS);
   return &storage;
 }
 
@@ -143,6 +148,7 @@ const sigset_t* without_reserved(int how, const sigset_t* wanted, sigset_t& stor
 
 void start_dispatching_signals() {
   start_dispatching(SIGSEGV, 0);
+  start_dispatching(SIGBUS, 0);
   start_dispatching(SIGPIPE, SA_RESTART);
 }
 

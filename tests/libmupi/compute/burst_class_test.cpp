@@ -70,8 +70,9 @@ Steps run_steps(Host host, int ranks, int count, const Work& work) {
     for (int rank = 0; rank < ranks; ++rank) {
       const double time = work(rank, step);
       const Burst burst = host.disturb(rank, time);
-      const double charge =
-          bursts.passes_as_tiny(burst.time) ? burst.time : bursts.estimate(burst).charge;
+      const Estimate estimate = bursts.passes_as_tiny(burst.time) ? Estimate{.charge = burst.time}
+                                                                  : bursts.estimate(burst);
+      const double charge = estimate.charge + estimate.arrears;
       steps.charged[step] = std::max(steps.charged[step], charge);
       steps.truly[step] = std::max(steps.truly[step], time);
       steps.all_charged += charge;
@@ -127,8 +128,16 @@ TEST(BurstClass, TinyBurstsAreNotChargedForInterruptions) {
 
 TEST(BurstClass, ARankThatIsAlwaysSlowerStaysSo) {
   const Work work = [](int rank, int /*step*/) { return (rank == 700 ? 13 : 10) * microsecond; };
-  EXPECT_NEAR(run_steps({}, 2048, 20, work).ratio(4), 1, 0.03);
-  EXPECT_NEAR(run_steps({.sharing_factor = 1.9}, 2048, 20, work).ratio(6), 1, 0.1);
+  // From the first step on: what was withheld until it was believed is made up.
+  EXPECT_NEAR(run_steps({}, 2048, 20, work).ratio(0), 1, 0.02);
+  EXPECT_NEAR(run_steps({.sharing_factor = 1.9}, 2048, 20, work).ratio(), 1, 0.1);
+}
+
+TEST(BurstClass, SlowRanksThatAreBelievedInTurnDoNotEachLengthenAStep) {
+  const Steps steps = run_steps({}, 2048, 20, [](int rank, int step) {
+    return (rank % 100 == 7 && step >= rank / 100 ? 13 : 10) * microsecond;
+  });
+  EXPECT_NEAR(steps.ratio(0), 1, 0.03);
 }
 
 TEST(BurstClass, ATenthOfTheRanksThatAreAlwaysSlowerStaySo) {
@@ -188,6 +197,29 @@ TEST(BurstClass, AShortOutlierNeedsASecondRun) {
   EXPECT_NEAR(outlier.charge, 10 * microsecond, 100);
   EXPECT_EQ(outlier.in_cache, 200 * microsecond);
   EXPECT_EQ(outlier.runs_to_believe, 2);
+}
+
+TEST(BurstClass, AmongManyRanksTheSecondBurstIsHeldToTheFirst) {
+  for (const int ranks : {2, 1000}) {
+    BurstClass bursts({.ranks = ranks, .local_ranks = ranks});
+    bursts.estimate({.time = 10 * microsecond, .rank = 0});
+    EXPECT_EQ(bursts.estimate({.time = 90 * microsecond, .rank = 1}).charge,
+              (ranks == 2 ? 90 : 10) * microsecond);
+  }
+}
+
+TEST(BurstClass, ASlowSpellOfTheHostInCodeThatRunsOnceSinglesOutNoRank) {
+  BurstClass bursts({.ranks = 2048, .local_ranks = 2048});
+  double most_charged = 0;
+  double most_sure = 0;
+  for (int rank = 0; rank < 2048; ++rank) {
+    const double time = (rank / 100 == 12 ? 330 : 200) * microsecond;
+    const Estimate estimate = bursts.estimate({.time = time, .rank = rank});
+    most_charged = std::max(most_charged, estimate.charge);
+    most_sure = std::max(most_sure, estimate.charge - estimate.doubt);
+  }
+  EXPECT_NEAR(most_charged, 330 * microsecond, 10 * microsecond);
+  EXPECT_NEAR(most_sure, 200 * microsecond, microsecond);
 }
 
 TEST(BurstClass, CodeThatRunsOnceIsTakenToBeLikeTheRest) {

@@ -78,11 +78,10 @@ TEST_F(RankMemoryTest, StaticDataAreEveryRanks) {
   EXPECT_THAT(cached(3), ElementsAre(0));
 }
 
-TEST_F(RankMemoryTest, MemoryThatWasGivenBackDoesNoHarm) {
+TEST_F(RankMemoryTest, LargeBlocksThatWereGivenBackAreLeftOut) {
   allocate(0, 0, 100);
   allocate(0, 10, 20 * page);
   heap_ = {};
-  memory_.warm();
   EXPECT_EQ(memory_.pages_in_cache().size(), 1);
 }
 

@@ -1,7 +1,9 @@
-/* Gets memory in every way, and gives some of it back or locks it, with ranks switching between. */
+/* Gets memory in every way, and gives some of it back or locks it, with ranks switching between
+   and all signals blocked. */
 #include <dlfcn.h>
 #include <malloc.h>
 #include <mpi.h>
+#include <signal.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,6 +17,9 @@ int main(int argc, char** argv) {
   int right = 1;
   MPI_Init(&argc, &argv);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  sigset_t all;
+  sigfillset(&all);
+  sigprocmask(SIG_BLOCK, &all, NULL);
   for (int step = 0; step < 50; step++) {
     void* aligned = NULL;
     right &= posix_memalign(&aligned, 256, size) == 0 && (uintptr_t)aligned % 256 == 0;
