@@ -1,6 +1,7 @@
 #include "engine/shared_memory_transport.hpp"
 
 #include <linux/futex.h>
+#include <sched.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -9,8 +10,6 @@
 #include <bit>
 #include <vector>
 
-#include "engine/affinity.hpp"
-#include "engine/core_trade.hpp"
 #include "engine/invariant.hpp"
 #include "engine/spinner.hpp"
 
@@ -18,8 +17,6 @@ namespace mupi::engine {
 namespace {
 
 constexpr std::size_t cache_line = 64;
-
-static_assert(SharedMemoryWorld::most_workers <= CoreMarket::most_traders);
 
 // Both count bytes since the start, so that a full ring differs from an empty one.
 struct RingEnds {
@@ -45,22 +42,24 @@ std::size_t ring_bytes_for(std::size_t workers) {
                     std::size_t{1} << 20);
 }
 
+// By a system call, because a model may have taken over libc's. None on a host with over 1,024.
+int allowed_cores() {
+  cpu_set_t cores{};
+  syscall(SYS_sched_getaffinity, 0, sizeof(cores), &cores);
+  return CPU_COUNT(&cores);
+}
+
 class SharedMemoryTransport final : public Transport {
  public:
   SharedMemoryTransport(std::byte* memory, WorkerId self, WorkerId workers)
       : self_(self),
         workers_(workers),
         ring_bytes_(ring_bytes_for(workers)),
-        desks_(reinterpret_cast<Desk*>(memory + sizeof(CoreMarket))),
+        desks_(reinterpret_cast<Desk*>(memory)),
         ends_(reinterpret_cast<RingEnds*>(desks_ + workers)),
         rings_(reinterpret_cast<std::byte*>(ends_ + pair(workers, 0))),
         known_read_(workers),
-        shares_cores_(workers > AllowedCores().count()),
-        spinner_(shares_cores_) {
-    if (workers > 1 && !shares_cores_) {
-      trader_.emplace(*reinterpret_cast<CoreMarket*>(memory), self);
-    }
-  }
+        spinner_(workers > allowed_cores()) {}
 
   [[nodiscard]] WorkerId self() const override { return self_; }
   [[nodiscard]] WorkerId workers() const override { return workers_; }
@@ -76,7 +75,6 @@ class SharedMemoryTransport final : public Transport {
   }
 
   std::size_t write(WorkerId to, Bytes bytes) override {
-    trade_cores();
     RingEnds& ends = ends_[pair(self_, to)];
     const std::uint64_t written = ends.written.load(std::memory_order_relaxed);
     if (written + bytes.size() > known_read_[to] + ring_bytes_) {
@@ -99,7 +97,6 @@ class SharedMemoryTransport final : public Transport {
   }
 
   bool poll(Reader& reader) override {
-    trade_cores();
     bool any = false;
     for (WorkerId from = 0; from < workers_; ++from) {
       RingEnds& ends = ends_[pair(from, self_)];
@@ -141,24 +138,11 @@ class SharedMemoryTransport final : public Transport {
   }
 
   void idle() override {
-    if (trader_) {
-      trader_->begin_wait();
-    }
     spinner_.wait([this] { return has_news(); }, [this] { sleep(); });
-    if (trader_) {
-      trader_->end_wait();
-    }
     starved_.clear();
   }
 
  private:
-  // Called before a write, while a receiver that waits for the write is idle and can trade.
-  void trade_cores() {
-    if (trader_) {
-      trader_->attend([this](WorkerId offerer) { rouse(offerer); });
-    }
-  }
-
   void sleep() {
     std::atomic<std::uint32_t>& sleeping = desks_[self_].sleeping;
     sleeping.store(1);
@@ -203,8 +187,7 @@ class SharedMemoryTransport final : public Transport {
     const auto has_credit = [this](WorkerId to) {
       return ends_[pair(self_, to)].read.load() != known_read_[to];
     };
-    return (reducing_ && count_ballots()) || std::ranges::any_of(starved_, has_credit) ||
-           (trader_ && trader_->is_answered());
+    return (reducing_ && count_ballots()) || std::ranges::any_of(starved_, has_credit);
   }
 
   WorkerId self_;
@@ -219,9 +202,7 @@ class SharedMemoryTransport final : public Transport {
   bool reducing_ = false;
   WorkerId counted_ = 0;
   Ballot total_;
-  bool shares_cores_;
   Spinner spinner_;
-  std::optional<CoreTrader> trader_;  // Where each worker has a core.
 };
 
 }  // namespace
@@ -234,8 +215,7 @@ SharedMemoryWorld::SharedMemoryWorld(WorkerId workers)
 std::size_t SharedMemoryWorld::bytes_for(WorkerId workers) {
   invariant(workers >= 1 && workers <= most_workers, "the number of workers is out of range");
   const auto count = static_cast<std::size_t>(workers);
-  return sizeof(CoreMarket) + (count * sizeof(Desk)) +
-         (count * count * (sizeof(RingEnds) + ring_bytes_for(count)));
+  return (count * sizeof(Desk)) + (count * count * (sizeof(RingEnds) + ring_bytes_for(count)));
 }
 
 std::unique_ptr<Transport> SharedMemoryWorld::transport(WorkerId self) const {

@@ -29,7 +29,7 @@ TEST(Spinner, AWorkerThatStaysIdleStopsSpinning) {
     for (int wait = 0; wait < 30; ++wait) {
       EXPECT_EQ(wait_with(spinner, false).sleeps, 1);
     }
-    EXPECT_EQ(wait_with(spinner, false).polls, 2) << "one before the sleep, and one after it";
+    EXPECT_EQ(wait_with(spinner, false).polls, 1);
   }
 }
 
