@@ -96,6 +96,7 @@ class TableFinder {
       const auto time = find_time_column(fields);
       if (size && time && std::ranges::none_of(fields, looks_numeric)) {
         table.separator = separator;
+        table.titles = fields;
         table.size = *size;
         table.time = *time;
         return fields.size();

@@ -11,11 +11,16 @@ namespace mupi::cli {
 struct TableRow {
   std::size_t line = 0;  // From 1.
   Words fields;
+
+  [[nodiscard]] std::string cell(std::size_t index) const {
+    return index < fields.size() ? fields[index] : "";
+  }
 };
 
 struct TableLayout {
   char separator = ' ';
   std::size_t header_line = 0;  // Zero if it has none.
+  Words titles;
   Column size;
   Column time;
   std::vector<TableRow> rows;  // Each has both columns.

@@ -1,0 +1,73 @@
+#include "cli/calibrate/rows.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "cli/calibrate/operation_table.hpp"
+#include "cli/calibrate/timing_table.hpp"
+#include "cli/support/failure.hpp"
+#include "cli/support/statistics.hpp"
+#include "cli/support/text_file.hpp"
+
+namespace mupi::cli {
+namespace {
+
+constexpr std::size_t most_measurement_bytes = std::size_t{1} << 20;
+
+auto series_of(const MeasuredRow& row) {
+  return std::tie(row.operation, row.algorithm, row.nodes, row.ranks);
+}
+
+}  // namespace
+
+bool same_series(const MeasuredRow& left, const MeasuredRow& right) {
+  return series_of(left) == series_of(right);
+}
+
+void merge_repeats(std::vector<MeasuredRow>& rows) {
+  std::ranges::sort(rows, {}, [](const MeasuredRow& row) {
+    return std::tuple_cat(series_of(row), std::tie(row.bytes));
+  });
+  std::vector<MeasuredRow> merged;
+  for (auto row = rows.begin(); row != rows.end();) {
+    MeasuredRow& first = merged.emplace_back(*row);
+    std::vector<double> times;
+    for (; row != rows.end() && same_series(*row, first) && row->bytes == first.bytes; ++row) {
+      times.push_back(row->seconds);
+    }
+    first.seconds = quantile(times, 0.5);
+  }
+  rows = std::move(merged);
+}
+
+std::string read_measurements(const std::string& path) {
+  return read_text_file(path, most_measurement_bytes);
+}
+
+std::optional<MeasuredRows> parse_rows(const std::string& text, const std::string& file_name) {
+  std::optional<MeasuredRows> measured = parse_operation_table(text, file_name);
+  if (measured) {
+    merge_repeats(measured->rows);
+  }
+  return measured;
+}
+
+std::optional<MeasuredRows> read_rows(const std::string& path) {
+  return parse_rows(read_measurements(path), path);
+}
+
+MeasuredRows rows_of_any_table(const std::string& text, const std::string& file_name) {
+  if (std::optional<MeasuredRows> measured = parse_rows(text, file_name)) {
+    return std::move(*measured);
+  }
+  MeasuredRows measured;
+  for (const Timing& timing : parse_timing_table(text, file_name)) {
+    measured.rows.push_back({"pingpong", 2, 2, timing.bytes, timing.time.in_seconds(), ""});
+  }
+  measured.warnings.push_back(
+      fmt::format("{}: assumed a ping-pong between 2 nodes; if not, add a line '# nodes = 1'",
+                  printable(file_name)));
+  return measured;
+}
+
+}  // namespace mupi::cli
