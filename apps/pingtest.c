@@ -4,52 +4,18 @@
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "apps/common/app.h"
 #include "apps/common/ping.h"
-
-enum { most_bytes = 1 << 30 };
-
-struct sizes {
-  int* bytes;
-  long count;
-  int largest;
-};
-
-static void add_size(struct sizes* sizes, long bytes) {
-  sizes->bytes[sizes->count++] = (int)bytes;
-  sizes->largest = bytes > sizes->largest ? (int)bytes : sizes->largest;
-}
-
-static struct sizes listed_sizes(const char* list) {
-  struct sizes sizes = {.bytes = app_allocate(strlen(list), sizeof(int))};
-  for (const char* next = list;;) {
-    char* end = NULL;
-    const long bytes = strtol(next, &end, 10);
-    if (end == next || (*end != ',' && *end != '\0') || bytes < 0 || bytes > most_bytes) {
-      app_refuse("--sizes: write numbers of bytes up to %d, with commas between", most_bytes);
-    }
-    add_size(&sizes, bytes);
-    if (*end == '\0') {
-      return sizes;
-    }
-    next = end + 1;
-  }
-}
+#include "apps/common/sizes.h"
 
 // By default they go to the paper's 16 MiB, as far as all ranks' buffers stay within 64 MiB.
-static struct sizes doubling_sizes(char** argv) {
+static struct sizes ping_sizes(char** argv) {
   long fallback = 16L << 20;
   while (fallback > 8 && fallback * app_ranks() > 64L << 20) {
     fallback /= 2;
   }
-  const long largest = app_number(argv, "--largest", fallback, 8, most_bytes);
-  struct sizes sizes = {.bytes = app_allocate(28, sizeof(int))};
-  for (long bytes = 8; bytes <= largest; bytes *= 2) {
-    add_size(&sizes, bytes);
-  }
-  return sizes;
+  return sizes_from_options(argv, 8, fallback);
 }
 
 static unsigned char pattern(int rank, int index) {
@@ -102,8 +68,7 @@ int main(int argc, char** argv) {
     app_refuse("pingtest needs at least 2 ranks");
   }
   const long rounds = app_number(argv, "--rounds", 3, 1, 100000);
-  const char* list = app_text(argv, "--sizes");
-  const struct sizes sizes = list != NULL ? listed_sizes(list) : doubling_sizes(argv);
+  const struct sizes sizes = ping_sizes(argv);
   unsigned char* buffer = app_allocate((size_t)sizes.largest, 1);
   double* seconds =
       app_rank() == 0 ? app_allocate((size_t)(sizes.count * rounds), sizeof *seconds) : NULL;

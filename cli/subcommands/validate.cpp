@@ -1,9 +1,11 @@
-// mupi validate: calibrates a machine, and compares its predictions with real MPI.
+// mupi validate: calibrates a machine, and compares its predictions with real MPI, or compares a
+// given machine with measured tables.
 #include "cli/run/program.hpp"
 #include "cli/subcommands/subcommands.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/paths.hpp"
 #include "cli/support/units.hpp"
+#include "cli/validate/against.hpp"
 #include "cli/validate/presentation.hpp"
 #include "libmupi/support/atomic_file.hpp"
 
@@ -16,16 +18,18 @@ struct ValidationRequest {
   int rounds = default_ping_rounds;
   int repeats = 9;
   TimedProgram program;  // Without a command, the mini-applications take its place.
+  TableValidation tables;
 };
 
 std::optional<ValidationRequest> read_validation_request(const Words& arguments) {
   ValidationRequest request;
   Options options("mupi validate",
                   "Runs the ping test and programs on two ranks, natively and simulated, and "
-                  "compares their times.",
+                  "compares their times. Or compares a machine with times measured on a cluster.",
                   {"mupi validate -o results",
                    "mupi validate --launcher 'srun -N1' --network-launcher 'srun -N2'",
-                   "mupi validate --time-label 'Loop time of' lmp -in in.lj"});
+                   "mupi validate --time-label 'Loop time of' lmp -in in.lj",
+                   "mupi validate --against cluster.csv --machine my.toml --least-nodes 8"});
   options.program("Optional: a program to compare, in place of the stencil and the CG solver.",
                   request.program.command);
   options.value("-o,--output", "DIR",
@@ -42,8 +46,13 @@ std::optional<ValidationRequest> read_validation_request(const Words& arguments)
   options.value("--time-label", "TEXT",
                 "What the program prints before its seconds (default time:)",
                 [&](const std::string& text) { request.program.time_label = text; });
+  request.tables.declare(options);
   if (!options.parse(arguments)) {
     return std::nullopt;
+  }
+  if (request.tables.is_wanted() &&
+      (!request.launchers.is_default() || !request.program.command.empty())) {
+    refuse("--against takes no launcher or program; for several files, give it before each");
   }
   if (!request.program.command.empty()) {
     check_program(find_program(request.program.command.front()));
@@ -66,6 +75,9 @@ int validate_command(const Words& arguments) {
   const std::optional<ValidationRequest> request = read_validation_request(arguments);
   if (!request) {
     return 0;
+  }
+  if (request->tables.is_wanted()) {
+    return request->tables.run(request->directory);
   }
   const std::vector<Launcher> launchers = request->launchers.launchers();
   const std::vector<TimedProgram> programs =
