@@ -31,7 +31,10 @@ MACHINES = {
     "flat": f"format_version = 1\n{FLAT}",
     "overheads": f'format_version = 1\n{FLAT}{OVERHEADS}',
     "rendezvous": f'format_version = 1\n{FLAT}{OVERHEADS}eager_limit = "1KiB"\n',
-    "two-level": (ROOT / "machines/cray-xt5.toml").read_text(encoding="utf-8"),
+    "two-level": """format_version = 1
+        ranks_per_node = 12
+        network.within_node = {latency = "0.6us", bandwidth = "2GB/s"}
+        network.between_nodes = {latency = "7us", bandwidth = "1.6GB/s"}""",
 }
 
 

@@ -5,13 +5,14 @@
 #include <absl/strings/str_split.h>
 
 #include <algorithm>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "cli/machine/entry.hpp"
 #include "cli/support/text_file.hpp"
 #include "cli/support/units.hpp"
-#include "libmupi/machine/level.hpp"
+#include "libmupi/machine/node.hpp"
 #include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
@@ -60,6 +61,15 @@ inline double parse(const std::string& text, unit::Speed) {
     refuse("{} is not a factor of the host's speed from 1e-6 to 1e6", in_quotes(text));
   }
   return number;
+}
+
+inline std::string parse(const std::string& text, unit::NodeSpeeds) {
+  try {
+    NodeSpeeds{text};
+  } catch (const std::invalid_argument& fault) {
+    refuse("{}: {}", in_quotes(text), fault.what());
+  }
+  return text;
 }
 
 inline double parse(const std::string& text, unit::Ratio) {

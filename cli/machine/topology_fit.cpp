@@ -53,6 +53,11 @@ Interconnect completed(Interconnect interconnect) {
 }
 
 void fit_topology(Machine& machine) {
+  if (machine.has_links() &&
+      machine.between_nodes.latency < Duration::picoseconds(Interconnect::steps_after_match)) {
+    refuse("with {}, the latency between nodes must be at least {}ps",
+           machine.has_topology() ? "a topology" : "shared nodes", Interconnect::steps_after_match);
+  }
   if (!machine.has_topology()) {
     return;
   }
@@ -70,10 +75,6 @@ void fit_topology(Machine& machine) {
   interconnect = completed(interconnect);
   if (interconnect.nodes() < needed) {
     refuse_small_topology(machine, needed);
-  }
-  if (machine.between_nodes.latency < Duration::picoseconds(Interconnect::steps_after_match)) {
-    refuse("with a topology, the latency between nodes must be at least {}ps",
-           Interconnect::steps_after_match);
   }
 }
 

@@ -24,12 +24,16 @@ void for_each_option(auto&& section, const auto& visitor) {
 }
 
 void apply_option(const Key& option, const std::string& text, Machine& machine) {
+  const double before = machine.between_nodes.picoseconds_per_byte;
   for_each_option(machine, [&](const Key& key, auto unit, auto& value) {
     if (key.option == option.option) {
       read_value(Entry{.text = text}, unit, value);
     }
   });
-  if (option.option.starts_with("--bandwidth ")) {  // It replaces a curve.
+  // It replaces a curve, and a node's interface keeps its proportion.
+  if (option.option.starts_with("--bandwidth ")) {
+    machine.node.injection_picoseconds_per_byte *=
+        machine.between_nodes.picoseconds_per_byte / before;
     machine.within_node.curve = machine.between_nodes.curve = {};
   }
 }

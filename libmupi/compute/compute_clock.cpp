@@ -55,6 +55,7 @@ struct ComputeClock::Measuring {
   }
 
   double picoseconds_a_nanosecond = 0;  // Simulated, in one of the host's.
+  NodeSpeeds node_speeds{""};
   compute::BurstTimer timer;
   compute::SiteKey site = 0;
   int path_length = 0;
@@ -74,6 +75,7 @@ ComputeClock::ComputeClock(Simulation& simulation)
   }
   measuring_ = std::make_unique<Measuring>();
   measuring_->picoseconds_a_nanosecond = 1000 / config.machine.cpu_speed;
+  measuring_->node_speeds = NodeSpeeds(config.machine.node.speeds);
   if (config.repetition.runs > 1) {
     measuring_->repeated = &simulation.service<RepeatedRuns>();
   }
@@ -141,6 +143,11 @@ void ComputeClock::end_burst(const char* call, std::uint64_t site) {
                                                 : estimate.charge + estimate.arrears;
   if (time != estimate.charge && state.meter) {
     state.meter->amend(time - estimate.charge);
+  }
+  if (!state.node_speeds.empty()) [[unlikely]] {
+    const Machine& machine = simulation_.machine();
+    state.picoseconds_a_nanosecond =
+        1000 / machine.cpu_speed / state.node_speeds.of(machine.node_of(simulation_.rank()));
   }
   if (estimate.doubt != 0 && state.doubts) {
     (*state.doubts)[simulation_.fibers().resident()] +=

@@ -80,6 +80,9 @@ File::Result File::carry_out(const Access& access) {
   const Time start = std::min(std::max(busy_until_, simulation_.now()), Time::limit());
   busy_until_ = direction == Direction::read ? network_.read_file(moved, start)
                                              : network_.write_file(moved, start);
+  if (network_.shares_file_system()) {
+    busy_until_ = std::max(busy_until_, server_.take_turn(moved));
+  }
   return {direction, in_memory, busy_until_};
 }
 

@@ -45,16 +45,24 @@ Outcome FileServer::transfer(Member member, Direction direction, std::span<const
   return query.head.outcome;
 }
 
-FileServer::Query FileServer::ask(Member member, Query query) {
-  QueryHead& head = query.head;
-  head.context = member->context();
-  head.client = simulation_.rank();
-  head.server = member->group().world_rank(0);
-  if (member->size() == 1) {
-    carry_out(query);
-    return query;
-  }
+Time FileServer::take_turn(std::size_t bytes) {
+  const Query query{.head = {.action = Action::take_turn, .amount = static_cast<Offset>(bytes)}};
+  return Time() + Duration::picoseconds(ask_server(query).head.outcome);
+}
 
+FileServer::Query FileServer::ask(Member member, Query query) {
+  query.head.context = member->context();
+  query.head.server = member->group().world_rank(0);
+  if (member->size() > 1) {
+    return ask_server(std::move(query));
+  }
+  carry_out(query, simulation_.now());
+  return query;
+}
+
+FileServer::Query FileServer::ask_server(Query query) {
+  QueryHead& head = query.head;
+  head.client = simulation_.rank();
   const Time arrival = network_.file_request(head.client, head.server, simulation_.now());
   if (simulation_.engine().is_local(head.server)) {
     await_turn(head, arrival);
@@ -68,7 +76,12 @@ FileServer::Query FileServer::ask(Member member, Query query) {
   return std::move(queries_.extract(place).mapped());
 }
 
-void FileServer::carry_out(Query& query) {
+void FileServer::carry_out(Query& query, Time time) {
+  if (query.head.action == Action::take_turn) {
+    query.head.outcome =
+        network_.take_file_turn(query.head.amount, time).since_start().in_picoseconds();
+    return;
+  }
   OpenFile& file = files_.at(query.head.context);
   switch (query.head.action) {
     case Action::advance:
@@ -83,7 +96,7 @@ void FileServer::carry_out(Query& query) {
           file.host_file.transfer(Direction::write, query.extents, query.data.data());
       query.data.clear();
       break;
-    case Action::read:
+    default:
       query.data.resize(query.head.amount);
       query.head.outcome =
           file.host_file.transfer(Direction::read, query.extents, query.data.data());
@@ -111,7 +124,7 @@ void FileServer::await_turn(const QueryHead& head, Time arrival) {
 void FileServer::fire(const engine::Event& event) {
   engine::Engine& engine = simulation_.engine();
   Query& query = queries_.at(event.source);
-  carry_out(query);
+  carry_out(query, event.time);
   const Time end = network_.file_request(event.target, event.source, event.time);
   if (engine.is_local(event.source)) {
     engine.wake(event.source, end);

@@ -36,9 +36,12 @@ class FileServer final : public Service {
   Outcome transfer(Member member, Direction direction, std::span<const Extent> extents,
                    std::span<std::byte> data);
   Outcome size(Member member);
+  // This one goes to the world's first rank, and returns the end of the bytes' turn at a shared
+  // file system.
+  Time take_turn(std::size_t bytes);
 
  private:
-  enum class Action : std::uint64_t { advance, read, write, size };
+  enum class Action : std::uint64_t { advance, read, write, size, take_turn };
   struct QueryHead {
     Context context = 0;
     Action action;
@@ -54,14 +57,15 @@ class FileServer final : public Service {
   };
 
   Query ask(Member member, Query query);
-  void carry_out(Query& query);
+  Query ask_server(Query query);
+  void carry_out(Query& query, Time time);
   void send(const Query& query, Rank to, engine::Kind kind, Time arrival);
   void await_turn(const QueryHead& head, Time arrival);
   void fire(const engine::Event& event) override;
   void receive(const engine::Packet& packet) override;
 
   Simulation& simulation_;
-  const network::NetworkModel& network_;
+  network::NetworkModel& network_;
   Descriptors descriptors_;
   std::map<Context, OpenFile> files_;
   std::map<Rank, Query> queries_;  // By the rank that waits, here or on another worker.

@@ -11,13 +11,14 @@
 #include "engine/time.hpp"
 #include "libmupi/machine/interconnect.hpp"
 #include "libmupi/machine/level.hpp"
+#include "libmupi/machine/node.hpp"
 #include "libmupi/machine/noise.hpp"
 #include "libmupi/machine/placement.hpp"
 #include "libmupi/support/constants.hpp"
 
 namespace mupi {
 
-// What one rank's MPI-IO calls cost. By default they are free.
+// What MPI-IO calls cost. By default they are free.
 struct FileSystem {
   MUPI_SETTING(Duration, open_time, {}, unit::Cost(), "open_time",
                "To open, close, delete, resize or sync a file");
@@ -26,6 +27,8 @@ struct FileSystem {
                "Of each rank's reads");
   MUPI_SETTING(double, write_picoseconds_per_byte, 0, unit::Bandwidth(), "write_bandwidth",
                "Of each rank's writes");
+  MUPI_SETTING(double, total_picoseconds_per_byte, 0, unit::Bandwidth(), "total_bandwidth",
+               "Of all ranks' reads and writes together");
 };
 
 struct Machine {
@@ -45,6 +48,7 @@ struct Machine {
                "From the last arrival to the end of any barrier");
   MUPI_SETTING(Level, within_node, {}, unit::NetworkLevel(), "within_node", "");
   MUPI_SETTING(Level, between_nodes, {}, unit::NetworkLevel(), "between_nodes", "");
+  MUPI_SETTING(Node, node, {}, unit::Section(), "node", "");
   MUPI_SETTING(Interconnect, interconnect, {}, unit::Topology(), "topology",
                "Shared links: crossbar, torus:8x8x8, fat-tree:16x32,taper=2, "
                "dragonfly:4x8x33,routing=adaptive, or none",
@@ -63,8 +67,9 @@ struct Machine {
     nodes = ((ranks - 1) / ranks_per_node) + 1;
   }
 
-  // Whether messages between nodes share links.
   [[nodiscard]] bool has_topology() const { return interconnect.kind != Interconnect::Kind::none; }
+  // Whether messages between nodes share links. Without a topology those are the nodes' own.
+  [[nodiscard]] bool has_links() const { return has_topology() || node.is_shared(); }
 
   // Whether each node holds consecutive ranks.
   [[nodiscard]] bool has_block_placement() const {
@@ -82,8 +87,7 @@ struct Machine {
   }
   // No rank or link affects another sooner than this.
   [[nodiscard]] Duration least_latency() const {
-    const Duration between =
-        has_topology() ? interconnect.step(between_nodes) : between_nodes.latency;
+    const Duration between = has_links() ? interconnect.step(between_nodes) : between_nodes.latency;
     return ranks_per_node == 1 ? between : std::min(between, within_node.latency);
   }
 

@@ -48,6 +48,7 @@ struct Cost {};        // A time from zero to an hour.
 struct Latency {};     // A cost that is not zero.
 struct Bandwidth {};   // The member holds picoseconds a byte.
 struct Speed {};       // A factor of the host's.
+struct NodeSpeeds {};  // Text that mupi::NodeSpeeds reads.
 struct Ratio {};       // At least 1: "2", "1.5" or "3:2".
 struct Percentage {};  // The member holds a fraction.
 // These are structs with settings of their own.

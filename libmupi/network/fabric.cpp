@@ -67,8 +67,19 @@ NodeId occupied_span(const Machine& machine) {
   if (machine.placement == Placement::file) {
     return std::ranges::max(machine.placed_nodes) + 1;
   }
-  return machine.placement == Placement::random ? static_cast<NodeId>(machine.interconnect.nodes())
-                                                : machine.nodes;
+  return machine.placement == Placement::random && machine.has_topology()
+             ? static_cast<NodeId>(machine.interconnect.nodes())
+             : machine.nodes;
+}
+
+Interconnect links_of(const Machine& machine) {
+  if (machine.has_topology()) {
+    return machine.interconnect;
+  }
+  const auto names = Interconnect::kind_names();
+  return {
+      .kind = static_cast<Interconnect::Kind>(std::ranges::find(names, "crossbar") - names.begin()),
+      .shape = {occupied_span(machine)}};
 }
 
 }  // namespace
@@ -76,11 +87,13 @@ NodeId occupied_span(const Machine& machine) {
 Fabric::Fabric(engine::Engine& engine, const Machine& machine)
     : engine_(engine),
       machine_(machine),
-      topology_(kind_of(machine.interconnect).make(machine.interconnect, machine.between_nodes)),
+      interconnect_(links_of(machine)),
+      topology_(kind_of(interconnect_).make(interconnect_, machine.between_nodes)),
       step_(machine.interconnect.step(machine.between_nodes)),
       first_node_link_(static_cast<LinkId>(topology_->links())),
       occupied_span_(occupied_span(machine)),
-      links_(injection_link(topology_->nodes())) {
+      links_(injection_link(topology_->nodes())),
+      memories_(occupied_span_) {
   engine.handle(kinds::link, *this);
   engine.handle(kinds::link_delivery, *this);
 }
@@ -109,7 +122,10 @@ void Fabric::fire(const engine::Event& event) {
   }
   ChunkPtr chunk(reinterpret_cast<Chunk*>(event.data));
   if (event.kind == kinds::link_delivery) {
-    listener_->arrived(chunk->transfer, event.time + step_);
+    (chunk->transfer.origin == proc_null ? listener_ : rdma_listener_)
+        ->arrived(chunk->transfer, event.time + step_);
+  } else if (chunk->route.from == chunk->route.to) {
+    copy(std::move(chunk), event.time);
   } else if (event.source < 0) {
     admit(std::move(chunk), event.time);
   } else if (chunk->route.at == topology_->router_of(chunk->route.to)) {
@@ -123,11 +139,22 @@ void Fabric::fire(const engine::Event& event) {
   }
 }
 
+// The memory is held from the match on, which was two steps ago, and two more steps follow.
+void Fabric::copy(ChunkPtr whole, Time now) {
+  const NodeId node = whole->route.from;
+  const std::size_t bytes = whole->transfer.bytes;
+  const Duration length = machine_.node.memory_time(bytes);
+  const Time end = memories_.occupy(node, now, now, length, bytes) + length - (step_ * 4);
+  deliver(std::move(whole), {.time = std::max(now, end),
+                             .source = injection_link(node),
+                             .counter = static_cast<std::uint32_t>(memories_[node].chunks)});
+}
+
 void Fabric::admit(ChunkPtr whole, Time now) {
   const Transfer& transfer = whole->transfer;
   const Level& level = machine_.between_nodes;
-  const std::size_t chunk_bytes = machine_.interconnect.chunk_bytes;
-  whole->node_time = level.transfer(transfer.bytes);
+  const std::size_t chunk_bytes = interconnect_.chunk_bytes;
+  whole->node_time = machine_.node.interface_time(level, transfer.bytes);
   const FlowKey key{transfer.from, transfer.to, transfer.lane, transfer.is_rendezvous_data};
   const auto found = flows_.find(key);
   Flow* flow = found != flows_.end() ? found->second : nullptr;
@@ -168,7 +195,7 @@ void Fabric::fill_window(Flow& flow, Time now) {
 Fabric::ChunkPtr Fabric::cut_chunk(Flow& flow) {
   const Chunk& whole = *flow.first;
   const std::size_t size = whole.transfer.bytes;
-  const std::size_t chunk_bytes = machine_.interconnect.chunk_bytes;
+  const std::size_t chunk_bytes = interconnect_.chunk_bytes;
   const std::size_t begin = flow.entered;
   const double picoseconds_per_byte = std::max(
       flow.slowest_picoseconds_per_byte, static_cast<double>(whole.node_time.in_picoseconds() + 1) /
@@ -242,10 +269,16 @@ void Fabric::eject(ChunkPtr chunk, Time now) {
   if (chunk->transfer.is_rendezvous_data) {
     end = std::max(now, end - start_of_data(topology_->minimal_path(route.from, route.to)));
   }
-  engine::Event delivery = event_from(link, end + step_);
-  delivery.kind = kinds::link_delivery;
-  const engine::WorkerId worker = engine_.partition().owner(chunk->transfer.to);
-  schedule(worker, delivery, std::move(chunk));
+  deliver(std::move(chunk), event_from(link, end));
+}
+
+// The event has the time at which the transfer's last byte is through, two steps before it arrives.
+void Fabric::deliver(ChunkPtr whole, engine::Event event) {
+  const Transfer& transfer = whole->transfer;
+  event.kind = kinds::link_delivery;
+  event.time = std::max(event.time + (step_ * 2), transfer.not_before) - step_;
+  const Rank told = transfer.origin == proc_null ? transfer.to : transfer.origin;
+  schedule(engine_.partition().owner(told), event, std::move(whole));
 }
 
 // Whether the chunk completes its transfer. If so, its tail becomes the transfer's.
@@ -254,8 +287,10 @@ bool Fabric::assemble(Chunk& chunk) {
   if (chunk.bytes == transfer.bytes || !topology_->is_adaptive()) {
     return chunk.bytes <= transfer.bytes;
   }
-  const auto entry =
-      assemblies_.try_emplace({transfer.from, transfer.serial, transfer.is_rendezvous_data}).first;
+  const auto entry = assemblies_
+                         .try_emplace({transfer.from, transfer.origin, transfer.serial,
+                                       transfer.is_rendezvous_data})
+                         .first;
   Assembly& assembly = entry->second;
   assembly.bytes += chunk.bytes;
   chunk.tail = assembly.tail = std::max(assembly.tail, chunk.tail);

@@ -27,13 +27,15 @@ namespace mupi::network {
 
 class Fabric final : private engine::Handler {
  public:
-  // The machine must have a topology, and the lookahead must be no more than its least latency.
+  // The machine must have links, and the lookahead must be no more than its least latency.
   Fabric(engine::Engine& engine, const Machine& machine);
   void listen(Listener& listener) { listener_ = &listener; }
+  void listen_for_rdma(Listener& listener) { rdma_listener_ = &listener; }
 
-  // From any worker and context, between two nodes. What a rank sends at one time enters in the
-  // order of lanes, then of serials. The time of a rendezvous's data is one step after its match.
-  // What that start takes is credited at its end, because the RTS has paid the latency.
+  // From any worker and context. Within a node, it is a copy through its memory. What a rank sends
+  // at one time enters in the order of lanes, then of serials. The time of a rendezvous's data is
+  // one step after its match. What that start takes is credited at its end, because the RTS has
+  // paid the latency.
   void send(const Transfer& transfer, Time time);
 
   // Counts data that went between nodes without loading the links, so that the summary can warn.
@@ -60,6 +62,7 @@ class Fabric final : private engine::Handler {
   void receive(const engine::Packet& packet) override;
 
   // At the sender's node.
+  void copy(ChunkPtr whole, Time now);
   void admit(ChunkPtr whole, Time now);
   void fill_window(Flow& flow, Time now);
   ChunkPtr cut_chunk(Flow& flow);
@@ -71,6 +74,7 @@ class Fabric final : private engine::Handler {
   bool assemble(Chunk& chunk);
 
   void cross(ChunkPtr chunk, LinkId link, Duration latency, Duration length, Time now, Time ready);
+  void deliver(ChunkPtr whole, engine::Event event);
   void schedule(engine::WorkerId worker, engine::Event event, ChunkPtr chunk);
   [[nodiscard]] engine::Event event_from(LinkId link, Time time) const;
   [[nodiscard]] engine::WorkerId worker_of(NodeId node) const;
@@ -81,14 +85,17 @@ class Fabric final : private engine::Handler {
   engine::Engine& engine_;
   const Machine& machine_;
   Listener* listener_ = nullptr;
+  Listener* rdma_listener_ = nullptr;
+  Interconnect interconnect_;  // The machine's, or else a crossbar.
   std::unique_ptr<Topology> topology_;
   Duration step_;
   LinkId first_node_link_;
   NodeId occupied_span_;  // No rank lies on this node or a later one.
   Links links_;
+  Links memories_;  // By node.
   std::uint64_t bypassed_bytes_ = 0;
   absl::flat_hash_map<FlowKey, Flow*> flows_;  // Each deletes itself when it has run dry.
-  absl::flat_hash_map<std::tuple<Rank, std::uint32_t, bool>, Assembly> assemblies_;
+  absl::flat_hash_map<std::tuple<Rank, Rank, std::uint32_t, bool>, Assembly> assemblies_;
 };
 
 }  // namespace mupi::network

@@ -12,21 +12,30 @@ constexpr std::size_t most_buffered_bytes = std::size_t{64} << 20;
 SendTimes FlatModel::send(Transfer& message, SendMode mode, Time time) {
   const Level& level = machine_.level(message.from, message.to);
   const IdleCost cost(level, message.bytes, mode);
-  const auto [departure, sender_free] = depart(level, time);
-  const Time unhindered = departure + least_time(level) +
-                          machine_.noise.message_delay(message.from, message.to, departure);
-  Time head = unhindered;
-  if (message.lane == Transfer::program_lane) {
-    head = in_flight_[message.from - engine_.first_local()].enqueue(
-        message.to, unhindered, cost.transfer(), departure + lookahead_);
+  const bool is_programs = message.lane == Transfer::program_lane;
+  const Rank sender = message.from - engine_.first_local();
+  Time departure = time + level.send_overhead;
+  if (level.gap != Duration() && is_programs) [[unlikely]] {
+    departure = std::max(departure, next_departures_[sender]);
+    next_departures_[sender] = departure + level.gap;
   }
+  // The sender queues the last hold() of an eager message, and an RTS in place of its data.
+  const bool has_data = cost.protocol() != Protocol::rendezvous;
+  const Duration hold = cost.hold();
+  const Time unhindered = departure + least_time(level) +
+                          machine_.noise.message_delay(message.from, message.to, departure) +
+                          (has_data ? cost.transfer() - hold : Duration());
+  const Time head =
+      is_programs ? in_flight_[sender].enqueue(message.to, unhindered, hold, departure + lookahead_)
+                  : unhindered;
   Time end = departure;
   if (head != unhindered && mode != SendMode::buffered) {
     end += std::max(head - unhindered - level.transfer(most_buffered_bytes), Duration());
   }
-  return {.sender_free = sender_free,
+  return {.sender_free = time + level.sender_time(message.bytes),
+          .departure = departure,
           .end = end,
-          .arrival = cost.protocol() == Protocol::rendezvous ? head : head + cost.transfer(),
+          .arrival = has_data ? head + hold : head,
           .protocol = cost.protocol()};
 }
 

@@ -13,11 +13,15 @@ namespace mupi::network {
 class FlatModel : public NetworkModel {
  public:
   FlatModel(engine::Engine& engine, const Machine& machine)
-      : NetworkModel(machine), engine_(engine), in_flight_(engine.local_count()) {}
+      : NetworkModel(machine),
+        engine_(engine),
+        in_flight_(engine.local_count()),
+        next_departures_(engine.local_count()) {}
 
   SendTimes send(Transfer& message, SendMode mode, Time time) override;
   Time send_data(const Transfer& data, Time matched, Time behind) override {
-    return std::max(matched, behind) + idle_cost(data.from, data.to, data.bytes).transfer();
+    const IdleCost cost = idle_cost(data.from, data.to, data.bytes);
+    return std::max(matched + cost.transfer(), behind + cost.hold());
   }
   [[nodiscard]] Duration latency(Rank from, Rank to) const override {
     return least_time(machine_.level(from, to));
@@ -28,6 +32,7 @@ class FlatModel : public NetworkModel {
 
  private:
   engine::ZeroedArray<MessagesInFlight> in_flight_;
+  engine::ZeroedArray<Time> next_departures_;  // Of each rank, where there is a gap.
 };
 
 }  // namespace mupi::network

@@ -16,7 +16,7 @@ struct ModelService final : Service {
 }  // namespace
 
 std::unique_ptr<NetworkModel> make_model(engine::Engine& engine, const Machine& machine) {
-  if (machine.has_topology()) {
+  if (machine.has_links()) {
     return std::make_unique<RoutedModel>(engine, machine);
   }
   return std::make_unique<FlatModel>(engine, machine);

@@ -49,10 +49,16 @@ class IdleCost {
   [[nodiscard]] bool waits_for_receive() const { return protocol_ != Protocol::eager; }
   // The least time in which the receiver can learn of the send.
   [[nodiscard]] Duration latency() const { return level_->latency; }
-  // For so long the sender's next message to that rank must wait behind this one.
+  // What it takes beyond that.
   [[nodiscard]] Duration transfer() const { return transfer_; }
-  // What it takes of the sender's own clock.
-  [[nodiscard]] Duration sender_time() const { return level_->send_overhead + level_->send_tail; }
+  // It arrives no sooner than this after the sender's previous message to that rank.
+  [[nodiscard]] Duration hold() const {
+    return level_->curve.empty() ? transfer_ : level_->hold(bytes_);
+  }
+  // From its start to that of the sender's next, in a series.
+  [[nodiscard]] Duration sender_time() const {
+    return std::max(level_->sender_time(bytes_), level_->gap);
+  }
 
   // The receive ends no sooner than this after the start of the send, and after its own posting.
   [[nodiscard]] Duration one_way() const { return level_->one_way_time(bytes_); }
@@ -94,12 +100,15 @@ struct Transfer {
   std::uint32_t serial = 0;         // The model numbers a sender's pending messages as they come.
   bool is_rendezvous_data = false;  // The model sets it, for the listener.
   std::uint64_t token = 0;          // The caller's, likewise.
+  Rank origin = proc_null;          // Of one-sided data: `from` for a put, and `to` for a get.
+  Time not_before{};                // The model's: its arrival if it met no queue.
 };
 
 struct SendTimes {
   Time sender_free;  // When the sender's own clock can go on.
-  Time end;          // When an eager send is complete.
-  Time arrival;      // Of the whole message or, in a rendezvous, of its RTS.
+  Time departure;
+  Time end;      // When an eager send is complete.
+  Time arrival;  // Of the whole message or, in a rendezvous, of its RTS.
   Protocol protocol = Protocol::eager;
   // If so, the listener will be told of the arrival, and no sooner than `arrival`.
   bool arrival_is_pending = false;
@@ -108,7 +117,8 @@ struct SendTimes {
 class Listener {
  public:
   virtual ~Listener() = default;
-  // On the receiver's worker, a lookahead before the time. Transfers may overtake each other.
+  // On the worker of the receiver, or of a one-sided origin, a lookahead before the time.
+  // Transfers may overtake each other.
   virtual void arrived(const Transfer& transfer, Time time) = 0;
 };
 
@@ -144,7 +154,7 @@ class NetworkModel {
   virtual void listen(Listener& /*listener*/) {}
   virtual SendTimes send(Transfer& message, SendMode mode, Time time) = 0;
   // The data of a rendezvous, from the receiver's worker. Its RTS has paid the latency, so when
-  // idle it arrives one transfer after the match, or after the arrival that it must stay `behind`.
+  // idle it arrives one transfer after the match, and one hold after the arrival `behind`.
   // Time::never() leaves that order to the model, and the time to the listener.
   virtual Time send_data(const Transfer& data, Time matched, Time behind) = 0;
   // Takes such pending data back, before the safe time has passed its match.
@@ -157,8 +167,9 @@ class NetworkModel {
   [[nodiscard]] virtual Duration latency(Rank from, Rank to) const = 0;
 
   // One-sided operations. The origin pays to start one, and the target pays nothing.
-  [[nodiscard]] Departure depart(Rank from, Rank to, Time time) const {
-    return depart(machine_.level(from, to), time);
+  [[nodiscard]] Departure depart(Rank from, Rank to, std::size_t bytes, Time time) const {
+    return {time + machine_.level(from, to).send_overhead,
+            time + idle_cost(from, to, bytes).sender_time()};
   }
   // Sends data that must stay `behind` an earlier arrival, and gives its own.
   virtual Time rdma(Rank from, Rank to, std::size_t bytes, Time departure, Time behind) {
@@ -166,7 +177,20 @@ class NetworkModel {
   }
   [[nodiscard]] Time idle_rdma(Rank from, Rank to, std::size_t bytes, Time departure,
                                Time behind) const {
-    return std::max(departure + latency(from, to), behind) + idle_cost(from, to, bytes).transfer();
+    const IdleCost cost = idle_cost(from, to, bytes);
+    return std::max(departure + latency(from, to) + cost.transfer(), behind + cost.hold());
+  }
+  // Puts that data on the shared links, from its origin's worker. If it does, the listener will be
+  // told when the data is through, and the operation is not complete before.
+  virtual void listen_for_rdma(Listener& /*listener*/) {}
+  virtual bool load_links(Transfer /*data*/, Time /*departure*/) { return false; }
+
+  // A rank's own work in a collective.
+  [[nodiscard]] Duration reduce_time(std::size_t bytes) const {
+    return machine_.node.reduce_time(bytes);
+  }
+  [[nodiscard]] Duration copy_time(std::size_t bytes) const {
+    return machine_.node.copy_time(bytes);
   }
 
   // MPI-IO. Each gives the end of what starts at the time.
@@ -175,6 +199,15 @@ class NetworkModel {
   }
   [[nodiscard]] Time write_file(std::size_t bytes, Time time) const {
     return access_file(bytes, machine_.file_system.write_picoseconds_per_byte, time);
+  }
+  // With a total bandwidth, an access also ends no sooner than its turn at the file system. One
+  // worker must be asked for all turns, in order of time.
+  [[nodiscard]] bool shares_file_system() const {
+    return machine_.file_system.total_picoseconds_per_byte != 0;
+  }
+  Time take_file_turn(std::size_t bytes, Time time) {
+    const Duration length = time_for(bytes, machine_.file_system.total_picoseconds_per_byte);
+    return file_system_free_ = std::min(std::max(file_system_free_, time) + length, Time::limit());
   }
   [[nodiscard]] Time file_metadata(Time time) const {
     return time + machine_.file_system.open_time;
@@ -185,12 +218,8 @@ class NetworkModel {
   }
 
  protected:
-  static Departure depart(const Level& level, Time time) {
-    return {time + level.send_overhead, time + level.send_overhead + level.send_tail};
-  }
   [[nodiscard]] Time access_file(std::size_t bytes, double picoseconds_per_byte, Time time) const {
-    return time + machine_.file_system.latency +
-           saturated_picoseconds(static_cast<double>(bytes) * picoseconds_per_byte);
+    return time + machine_.file_system.latency + time_for(bytes, picoseconds_per_byte);
   }
   // The bound matters only from a rank to itself, on a machine with one rank a node.
   [[nodiscard]] Duration least_time(const Level& level) const {
@@ -199,6 +228,7 @@ class NetworkModel {
 
   const Machine& machine_;
   Duration lookahead_;
+  Time file_system_free_;
 };
 
 // The engine's lookahead must be the machine's least latency.

@@ -68,6 +68,9 @@ std::optional<Summary> gather_summary(Simulation& simulation) {
     const Time finish = summary.total.latest_finish;
     summary.notes = link_use.summary_lines(machine, finish);
     summary.sections.push_back({.key = "network", .json = link_use.json(machine, finish)});
+  } else if (!machine.has_links() && machine.ranks > 1) {
+    summary.notes.emplace_back(
+        "the network is ideal, with nothing shared; --machine archer2 is a real one");
   }
   const std::int64_t launch = summary.config.launch_nanoseconds;
   summary.wall_seconds =

@@ -28,7 +28,9 @@ bool has_type(Action action) { return action <= Action::compare_and_swap; }
 
 }  // namespace
 
-Dispatcher::Dispatcher(Simulation& simulation) : simulation_(simulation) {
+Dispatcher::Dispatcher(Simulation& simulation)
+    : simulation_(simulation), network_(network::model_of(simulation)) {
+  network_.listen_for_rdma(*this);
   simulation.engine().handle(kinds::one_sided, *this);
   simulation.engine().handle(kinds::one_sided_reply, *this);
 }
@@ -91,6 +93,19 @@ void Dispatcher::accept(PacketPtr packet) {
 
 void Dispatcher::fire(const engine::Event& event) {
   hand_over(PacketPtr(std::bit_cast<Packet*>(event.data)));
+}
+
+void Dispatcher::arrived(const network::Transfer& data, Time time) {
+  const bool is_put = data.origin == data.from;
+  const Rank target = is_put ? data.to : data.from;
+  const Duration acknowledgement = is_put ? network_.latency(target, data.origin) : Duration();
+  hand_over(std::make_unique<Packet>(PacketHead{.window = data.token,
+                                                .arrival = time,
+                                                .from = target,
+                                                .to = data.origin,
+                                                .action = Action::through_links,
+                                                .earliest_reply = time + acknowledgement},
+                                     0));
 }
 
 void Dispatcher::hand_over(PacketPtr packet) {

@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "libmupi/network/network_model.hpp"
 #include "libmupi/rma/packet.hpp"
 #include "libmupi/simulation.hpp"
 
@@ -17,7 +18,7 @@ class Endpoint {
   virtual void take(PacketPtr packet) = 0;
 };
 
-class Dispatcher final : public Service {
+class Dispatcher final : public Service, private network::Listener {
  public:
   explicit Dispatcher(Simulation& simulation);
 
@@ -32,9 +33,11 @@ class Dispatcher final : public Service {
   void fire(const engine::Event& event) override;
   void receive(const engine::Packet& wire) override;
   void accept(PacketPtr packet);
+  void arrived(const network::Transfer& data, Time time) override;
   void hand_over(PacketPtr packet);
 
   Simulation& simulation_;
+  network::NetworkModel& network_;
   std::vector<std::byte> wire_head_;
 };
 

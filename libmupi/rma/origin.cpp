@@ -43,11 +43,12 @@ std::vector<Rank> Origin::claimed(Claim claim) const {
 }
 
 // Addresses a request, charges the rank for it, and gives the time at which it leaves.
-Time Origin::depart(PacketHead& head, Rank target) {
+Time Origin::depart(PacketHead& head, Rank target, std::size_t bytes) {
   head.window = window_;
   head.from = simulation_.rank();
   head.to = target;
-  const auto [departure, sender_free] = network_.depart(head.from, target, simulation_.now());
+  const auto [departure, sender_free] =
+      network_.depart(head.from, target, bytes, simulation_.now());
   simulation_.advance_to(sender_free);
   return departure;
 }
@@ -55,17 +56,18 @@ Time Origin::depart(PacketHead& head, Rank target) {
 void Origin::signal_unordered(Rank target, Action action) {
   auto request = std::make_unique<Packet>(PacketHead{.action = action}, 0);
   request->head.arrival =
-      depart(request->head, target) + network_.latency(simulation_.rank(), target);
+      depart(request->head, target, 0) + network_.latency(simulation_.rank(), target);
   dispatcher_.send(std::move(request));
 }
 
 Time Origin::send(Rank target, PacketPtr request, std::unique_ptr<Fetch> fetch) {
   Peer& to = peer(target);
   PacketHead& head = request->head;
-  const Time departure = depart(head, target);
+  const std::size_t bytes = request->data.bytes().size();
+  const Time departure = depart(head, target, bytes);
   const Duration latency = network_.latency(head.from, target);
-  to.last_arrival =
-      network_.rdma(head.from, target, request->data.bytes().size(), departure, to.last_arrival);
+  to.last_arrival = network_.rdma(head.from, target, bytes, departure, to.last_arrival);
+  load_links(to, {.from = head.from, .to = target, .bytes = bytes}, departure);
   const Time departed = to.last_arrival - latency;
   to.local_end = std::max(to.local_end, departed);
   to.remote_end = std::max(to.remote_end, to.last_arrival + latency);
@@ -83,6 +85,7 @@ Time Origin::send(Rank target, PacketPtr request, std::unique_ptr<Fetch> fetch) 
   } else if (fetch != nullptr) {
     to.last_return =
         network_.idle_rdma(head.from, target, head.bytes, head.arrival, to.last_return);
+    load_links(to, {.from = target, .to = head.from, .bytes = head.bytes}, head.arrival);
     head.earliest_reply = to.last_return;
     head.fetch = fetch.get();
     keep(to, std::move(fetch));
@@ -97,6 +100,14 @@ Time Origin::send(Rank target, PacketPtr request, std::unique_ptr<Fetch> fetch) 
     simulation_.await_safe_time();
   }
   return departed;
+}
+
+void Origin::load_links(Peer& peer, network::Transfer data, Time departure) {
+  data.token = window_;
+  data.origin = simulation_.rank();
+  if (data.bytes != 0 && network_.load_links(data, departure)) {
+    ++peer.awaited_replies;
+  }
 }
 
 void Origin::keep(Peer& peer, std::unique_ptr<Fetch> fetch) {
@@ -125,7 +136,7 @@ void Origin::take_reply(PacketPtr reply) {
   }
   Peer& from = peer(head.from);
   from.local_end = std::max(from.local_end, head.arrival);
-  from.remote_end = std::max(from.remote_end, head.arrival);
+  from.remote_end = std::max({from.remote_end, head.arrival, head.earliest_reply});
   if (--from.awaited_replies == 0) {
     waiting_.notify(head.to, from.local_end);
   }

@@ -65,7 +65,8 @@ class Origin {
   };
 
   Peer& peer(Rank target);
-  Time depart(PacketHead& head, Rank target);
+  Time depart(PacketHead& head, Rank target, std::size_t bytes);
+  void load_links(Peer& peer, network::Transfer data, Time departure);
   static void keep(Peer& peer, std::unique_ptr<Fetch> fetch);
   bool complete(Peer& peer, Completion completion);
   void set_idle(Peer& peer);

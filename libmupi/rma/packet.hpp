@@ -27,6 +27,7 @@ enum class Action : std::uint8_t {
   granted,
   fetched,
   out_of_range,
+  through_links,  // From the network model: the data has crossed the links that it shares.
 };
 
 struct PacketHead {
@@ -42,7 +43,9 @@ struct PacketHead {
   std::size_t count = 0;      // Of the target's datatype.
   std::size_t bytes = 0;      // How much of that the request touches.
   Fetch* fetch = nullptr;     // The origin's, if it wants what was there.
-  Time earliest_reply{};      // The reply must stay behind those to earlier fetches.
+  // In a request: the reply must stay behind those to earlier fetches. In a reply: a time before
+  // which the operation is not complete at the target.
+  Time earliest_reply{};
 };
 
 struct Packet : engine::Pooled {

@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <string>
@@ -25,6 +26,7 @@ struct Case {
   std::string name;
   std::string_view topology;
   Duration hops;  // From rank 0 to the distant one.
+  bool shares_nodes = false;
 };
 
 Machine machine_of(const Case& each) {
@@ -39,6 +41,11 @@ Machine machine_of(const Case& each) {
   machine.between_nodes.eager_limit = machine.within_node.eager_limit = eager_limit;
   machine.within_node.latency = ns(200);
   machine.within_node.picoseconds_per_byte = 10;
+  if (each.shares_nodes) {
+    machine.node.injection_picoseconds_per_byte = 80;
+    machine.node.memory_picoseconds_per_byte = 16;
+    machine.node.cached_bytes = 100'000;
+  }
   machine.file_system = {.open_time = ns(900),
                          .latency = ns(50),
                          .read_picoseconds_per_byte = 1000,
@@ -158,6 +165,71 @@ TEST_P(AnyModel, DataThatIsWithdrawnAndClearedAgainArrivesOnceAtTheLaterTime) {
   EXPECT_EQ(arrivals_.at(2), start + ns(60'000 + 20'000));
 }
 
+TEST_P(AnyModel, AStreamOnACurveGoesAtTheBandwidthAndNotAtTheCurvesTime) {
+  machine_.between_nodes.curve = {{0, {}}, {4000, ns(3000)}};
+  for (std::uint64_t token = 0; token < 3; ++token) {
+    Transfer message{.to = distant, .bytes = 4000, .token = token};
+    send(message);
+  }
+  engine_.run();
+  EXPECT_EQ(arrivals_.at(0), start + ns(70 + 1000 + 3000) + hops(distant));
+  EXPECT_EQ(arrivals_.at(2), arrivals_.at(0) + ns(2 * 400));
+}
+
+TEST_P(AnyModel, AGapSpacesARanksMessagesWhereverTheyGoAndLeavesItFree) {
+  machine_.between_nodes.gap = ns(500);
+  Transfer first{.to = 2, .token = 1};
+  Transfer second{.to = distant, .token = 2};
+  EXPECT_EQ(send(second, SendMode::standard, send(first).sender_free).sender_free,
+            start + ns(2 * 90));
+  engine_.run();
+  EXPECT_EQ(arrivals_.at(2), start + ns(70 + 500 + 1000) + hops(distant));
+}
+
+TEST_P(AnyModel, AnOverheadForEachByteHoldsTheSenderAndNotTheMessage) {
+  machine_.between_nodes.overhead_picoseconds_per_byte = 50;
+  Transfer message{.to = distant, .bytes = 1000};
+  EXPECT_EQ(send(message).sender_free, start + ns(90 + 50));
+  engine_.run();
+  EXPECT_EQ(arrivals_.at(0), start + ns(70 + 1000 + 100) + hops(distant));
+}
+
+TEST_P(AnyModel, TwoRanksOfANodeShareItsInterfaceIfItHasOne) {
+  for (const Rank from : {0, 1}) {
+    Transfer message{.from = from, .to = 4 + from, .bytes = 10'000, .token = std::uint64_t(from)};
+    send(message);
+  }
+  engine_.run();
+  const Duration both = GetParam().shares_nodes   ? ns(2 * 800)
+                        : machine_.has_topology() ? ns(2 * 1000)
+                                                  : ns(1000);
+  EXPECT_EQ(std::max(arrivals_.at(0), arrivals_.at(1)),
+            start + ns(70 + 1000) + hops(distant) + both);
+}
+
+TEST_P(AnyModel, AnInterfacePassesMessagesAtItsRate) {
+  machine_.node.message_rate = GetParam().shares_nodes ? 5'000'000 : 0;
+  for (const Rank from : {0, 1}) {
+    Transfer message{.from = from, .to = 4 + from, .token = std::uint64_t(from)};
+    send(message);
+  }
+  engine_.run();
+  const auto [first, second] = std::minmax(arrivals_.at(0), arrivals_.at(1));
+  EXPECT_EQ(second - first, ns(GetParam().shares_nodes ? 200 : 0));
+}
+
+TEST_P(AnyModel, LargeMessagesWithinANodeShareItsMemoryIfItHasALimit) {
+  for (const Rank from : {0, 1}) {
+    Transfer message{.from = from, .to = 1 - from, .bytes = long_bytes, .token = 2U + from};
+    send(message);
+    send_data(message, from, start);
+  }
+  engine_.run();
+  const auto [first, second] = std::minmax(arrivals_.at(0), arrivals_.at(1));
+  EXPECT_EQ(first, start + ns(2000));
+  EXPECT_EQ(second, start + ns(GetParam().shares_nodes ? 2 * 1600 : 2000));
+}
+
 TEST_P(AnyModel, NoiseDelaysAMessageByItsDraw) {
   machine_.noise.mean_message_delay = ns(500);
   const Duration draw = machine_.noise.message_delay(0, distant, start + ns(70));
@@ -169,7 +241,7 @@ TEST_P(AnyModel, NoiseDelaysAMessageByItsDraw) {
 }
 
 TEST_P(AnyModel, OneSidedDataTakesTheLatencyAndStaysBehindEarlierData) {
-  EXPECT_EQ(model_->depart(0, distant, start).time, start + ns(70));
+  EXPECT_EQ(model_->depart(0, distant, 0, start).time, start + ns(70));
   EXPECT_EQ(model_->latency(0, distant), ns(1000) + hops(distant));
   const Time first = model_->rdma(0, distant, 10'000, start, Time());
   EXPECT_EQ(first, start + ns(1000 + 1000) + hops(distant));
@@ -185,7 +257,8 @@ TEST_P(AnyModel, FilesCostWhatTheFileSystemSays) {
 
 INSTANTIATE_TEST_SUITE_P(Models, AnyModel,
                          testing::Values(Case{"Flat", "none", {}}, Case{"Crossbar", "crossbar", {}},
-                                         Case{"Torus", "torus", ns(200)}),
+                                         Case{"Torus", "torus", ns(200)},
+                                         Case{"SharedNodes", "none", {}, true}),
                          [](const auto& each) { return each.param.name; });
 
 }  // namespace
