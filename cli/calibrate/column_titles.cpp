@@ -38,6 +38,9 @@ bool has_any_word(const Words& words, const Words& wanted) {
 int score_size_title(const Words& words, Column& column) {
   static const Words names{"size", "length", "len", "nbytes"};
   static const Words fillers{"message", "msg", "buffer", "payload", "data", "in", "of", "n", "num"};
+  if (words == Words{"transmit", "size"}) {  // With a derived datatype, OSU's "Size" is its extent.
+    return 2;
+  }
   for (const std::string& word : words) {
     if (const auto unit = bytes_in_unit(word)) {
       column.unit = unit;

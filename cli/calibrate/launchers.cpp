@@ -1,5 +1,6 @@
 #include "cli/calibrate/launchers.hpp"
 
+#include <absl/strings/str_replace.h>
 #include <unistd.h>
 #include <wordexp.h>
 
@@ -16,7 +17,7 @@ bool sets_rank_count(const std::string& word) {
   return name == "-n" || name == "-np" || name == "--n" || name == "--np" || name == "--ntasks";
 }
 
-Launcher parse_launcher(const std::string& label, const std::string& line) {
+Launcher parse_launcher(const std::string& label, const std::string& line, long ranks = 2) {
   wordexp_t expansion;
   if (wordexp(line.c_str(), &expansion, WRDE_NOCMD) != 0) {
     refuse("{} is not a plain command; put pipes and the like in a script", in_quotes(line));
@@ -27,9 +28,15 @@ Launcher parse_launcher(const std::string& label, const std::string& line) {
     refuse("the command is empty");
   }
   if (std::ranges::none_of(words, sets_rank_count)) {
-    words.insert(words.end(), {"-n", "2"});
+    words.insert(words.end(), {"-n", std::to_string(ranks)});
   }
   return {.label = label, .words = words};
+}
+
+std::string filled_in(const std::string& pattern, int nodes, int ranks_per_node) {
+  return absl::StrReplaceAll(pattern, {{"{nodes}", std::to_string(nodes)},
+                                       {"{ranks}", std::to_string(long{nodes} * ranks_per_node)},
+                                       {"{ranks_per_node}", std::to_string(ranks_per_node)}});
 }
 
 Launcher local_launcher(const std::string& label, const std::string& transport) {
@@ -58,16 +65,32 @@ Words Launcher::command(const Words& program) const {
 }
 
 void LauncherChoice::declare(Options& options) {
-  options.value(
-      "--launcher", "COMMAND", "Starts two ranks on one node (default: mpirun, here)",
-      [this](const std::string& line) { within_node = parse_launcher("launcher", line); });
+  options.value("--launcher", "COMMAND",
+                "Starts two ranks on one node (default: mpirun, here), or {ranks} on {nodes}",
+                [this](const std::string& line) {
+                  const std::string on_one_node = filled_in(line, 1, 2);
+                  within_node = parse_launcher("launcher", on_one_node);
+                  pattern = on_one_node != line ? std::optional(line) : std::nullopt;
+                });
   options.value("--network-launcher", "COMMAND", "Starts two ranks on two nodes",
                 [this](const std::string& line) {
+                  if (pattern) {
+                    refuse("--launcher already starts ranks on any number of nodes");
+                  }
                   between_nodes = parse_launcher("network launcher", line);
                 });
 }
 
+Launcher LauncherChoice::filling(int nodes, int ranks_per_node) const {
+  return parse_launcher(nodes == 1 ? "launcher" : "network launcher",
+                        filled_in(pattern.value_or(""), nodes, ranks_per_node),
+                        long{nodes} * ranks_per_node);
+}
+
 std::vector<Launcher> LauncherChoice::launchers() const {
+  if (pattern) {
+    return {filling(1, 2), filling(2, 1)};
+  }
   if (within_node && !between_nodes) {
     return {*within_node};
   }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "cli/calibrate/operations.hpp"
+#include "cli/calibrate/run_shape.hpp"
 #include "cli/calibrate/table_cells.hpp"
 #include "cli/calibrate/table_fields.hpp"
 #include "cli/support/failure.hpp"
@@ -146,6 +147,12 @@ std::optional<MeasuredRows> parse_operation_table(const std::string& text,
       read.bytes = read.operation == "barrier" ? 0 : read.bytes;
       read.algorithm = read.algorithm == "default" ? "" : read.algorithm;
       check_shape(read);
+      if (read.operation == "pingpong" && read.nodes == 2 && read.seconds < least_network_seconds &&
+          measured.warnings.empty()) {
+        measured.warnings.push_back(fmt::format(
+            "{}: a ping-pong of {} is too fast for a network; were its ranks on one node?",
+            printable(row_place(file_name, row.line)), readable_seconds(read.seconds)));
+      }
       measured.rows.push_back(std::move(read));
     });
   }

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "cli/calibrate/log_rows.hpp"
 #include "cli/calibrate/operation_table.hpp"
-#include "cli/calibrate/timing_table.hpp"
-#include "cli/support/failure.hpp"
 #include "cli/support/statistics.hpp"
 #include "cli/support/text_file.hpp"
 
@@ -16,6 +15,20 @@ constexpr std::size_t most_measurement_bytes = std::size_t{1} << 20;
 
 auto series_of(const MeasuredRow& row) {
   return std::tie(row.operation, row.algorithm, row.nodes, row.ranks);
+}
+
+std::optional<MeasuredRows> unmerged_rows(const std::string& text, const std::string& file_name) {
+  const BenchmarkLog log = split_log(text, file_name);
+  if (!log.runs.empty()) {
+    return rows_of_log(log, text, file_name);
+  }
+  if (std::optional<MeasuredRows> table = parse_operation_table(text, file_name)) {
+    return table;
+  }
+  if (log.job.nodes || log.job.nodes_of_pair) {
+    return rows_of_ping_pong(log.job, text, file_name);
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -45,7 +58,7 @@ std::string read_measurements(const std::string& path) {
 }
 
 std::optional<MeasuredRows> parse_rows(const std::string& text, const std::string& file_name) {
-  std::optional<MeasuredRows> measured = parse_operation_table(text, file_name);
+  std::optional<MeasuredRows> measured = unmerged_rows(text, file_name);
   if (measured) {
     merge_repeats(measured->rows);
   }
@@ -60,14 +73,7 @@ MeasuredRows rows_of_any_table(const std::string& text, const std::string& file_
   if (std::optional<MeasuredRows> measured = parse_rows(text, file_name)) {
     return std::move(*measured);
   }
-  MeasuredRows measured;
-  for (const Timing& timing : parse_timing_table(text, file_name)) {
-    measured.rows.push_back({"pingpong", 2, 2, timing.bytes, timing.time.in_seconds(), ""});
-  }
-  measured.warnings.push_back(
-      fmt::format("{}: assumed a ping-pong between 2 nodes; if not, add a line '# nodes = 1'",
-                  printable(file_name)));
-  return measured;
+  return rows_of_ping_pong({}, text, file_name);
 }
 
 }  // namespace mupi::cli

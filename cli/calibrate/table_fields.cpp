@@ -13,7 +13,7 @@ namespace {
 bool continues_field(const std::string& field, const std::string& word) {
   static const Words qualifiers{"avg",     "average", "mean", "median", "min",     "max",
                                 "message", "msg",     "in",   "tail",   "one-way", "round-trip",
-                                "p50",     "p90",     "p95",  "p99"};
+                                "p50",     "p90",     "p95",  "p99",    "transmit"};
   if (looks_numeric(field)) {
     return seconds_in_unit(word) || bytes_in_unit(word);
   }

@@ -2,19 +2,18 @@
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
-#include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 
 #include <algorithm>
 
 #include "cli/calibrate/table_fields.hpp"
+#include "cli/calibrate/table_lines.hpp"
 #include "cli/support/failure.hpp"
 
 namespace mupi::cli {
 namespace {
 
 constexpr std::string_view table_separators = ";\t,| ";
-constexpr std::size_t longest_line = 4096;
 
 bool is_comment(const std::string& line) {
   const std::size_t first = line.find_first_not_of(" \t\"");
@@ -33,8 +32,7 @@ bool is_blank(const std::string& line) {
 class TableFinder {
  public:
   TableFinder(const std::string& text, std::string file_name)
-      : lines_(absl::StrSplit(absl::StrReplaceAll(text, {{"\u00a0", " "}, {"\u202f", " "}}), '\n')),
-        file_name_(std::move(file_name)) {}
+      : lines_(table_lines(text)), file_name_(std::move(file_name)) {}
 
   TableLayout find() {
     for (std::size_t index = 0; index < lines_.size(); ++index) {
@@ -53,9 +51,9 @@ class TableFinder {
 
   // OSU's other tests print the same header as osu_latency, under another title.
   void check_line(std::size_t index) const {
-    if (lines_[index].size() > longest_line) {
+    if (lines_[index].size() > longest_table_line) {
       refuse_line(index,
-                  fmt::format("the line is longer than the limit of {} bytes", longest_line));
+                  fmt::format("the line is longer than the limit of {} bytes", longest_table_line));
     }
     const Words words =
         absl::StrSplit(absl::AsciiStrToLower(lines_[index]), ' ', absl::SkipEmpty());
@@ -125,7 +123,9 @@ class TableFinder {
 
   // Whether the line may be a row under the header. One may have tabs and the other spaces.
   bool separator_suits(const std::string& line) {
-    if (table_.separator == '\t' && split_fields(line, '\t').size() != columns_) {
+    const std::size_t between_tabs = split_fields(line, '\t').size();
+    if (table_.separator == '\t' && between_tabs != columns_ &&
+        (between_tabs == 1 || split_fields(line, ' ').size() == columns_)) {
       table_.separator = ' ';
     }
     return std::ranges::any_of(split_fields(line, table_.separator), looks_numeric);

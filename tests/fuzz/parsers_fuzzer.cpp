@@ -1,11 +1,13 @@
-// Gives any bytes to the parsers of quantities and of timing tables. Each must either refuse them
-// with a message of one line, or return what its header promises.
+// Gives any bytes to the parsers of quantities, tables and benchmarks' logs. Each must either
+// refuse them with a message of one line, or return what its header promises.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <string>
 
+#include "cli/calibrate/operations.hpp"
+#include "cli/calibrate/rows.hpp"
 #include "cli/calibrate/timing_table.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/text_file.hpp"
@@ -70,6 +72,24 @@ void parse_as_table(const std::string& bytes) {
   });
 }
 
+void parse_as_rows(const std::string& bytes) {
+  unless_refused([&] {
+    const MeasuredRows measured = rows_of_any_table(decode_text(bytes), "log");
+    insist(!measured.rows.empty(), "there is a row");
+    for (const MeasuredRow& row : measured.rows) {
+      insist(operation_named(row.operation) == row.operation, "the operation is ours");
+      insist(row.nodes >= 1 && row.ranks >= row.nodes, "each node has a rank");
+      insist(row.operation != "pingpong" || row.ranks == 2, "a ping-pong has two ranks");
+      insist(row.operation != "stream" || (row.ranks % 2 == 0 && row.nodes <= 2),
+             "a stream has pairs");
+      insist(row.seconds > 0 && row.seconds <= 3600, "a time is within its bounds");
+    }
+    for (const std::string& warning : measured.warnings) {
+      insist(warning.find('\n') == std::string::npos, "a warning is one line");
+    }
+  });
+}
+
 }  // namespace
 }  // namespace mupi::cli
 
@@ -80,5 +100,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     mupi::cli::parse_as_quantity(text);
   }
   mupi::cli::parse_as_table(text);
+  mupi::cli::parse_as_rows(text);
   return 0;
 }
