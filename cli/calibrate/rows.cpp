@@ -5,6 +5,8 @@
 
 #include "cli/calibrate/log_rows.hpp"
 #include "cli/calibrate/operation_table.hpp"
+#include "cli/machine/curve.hpp"
+#include "cli/support/failure.hpp"
 #include "cli/support/statistics.hpp"
 #include "cli/support/text_file.hpp"
 
@@ -29,6 +31,16 @@ std::optional<MeasuredRows> unmerged_rows(const std::string& text, const std::st
     return rows_of_ping_pong(log.job, text, file_name);
   }
   return std::nullopt;
+}
+
+void check_sizes(const std::vector<MeasuredRow>& merged) {
+  for (std::size_t index = most_curve_points; index < merged.size(); ++index) {
+    if (const MeasuredRow& row = merged[index];
+        same_series(row, merged[index - most_curve_points])) {
+      refuse("{} on {} ranks has more than the limit of {} sizes", row.operation, row.ranks,
+             most_curve_points);
+    }
+  }
 }
 
 }  // namespace
@@ -61,6 +73,7 @@ std::optional<MeasuredRows> parse_rows(const std::string& text, const std::strin
   std::optional<MeasuredRows> measured = unmerged_rows(text, file_name);
   if (measured) {
     merge_repeats(measured->rows);
+    at_place(file_name, [&] { check_sizes(measured->rows); });
   }
   return measured;
 }

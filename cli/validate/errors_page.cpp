@@ -129,7 +129,8 @@ std::string errors_page(std::span<const PredictedRow> rows, const std::string& s
   }
   return whole_page(
       "Predicted against measured", Html::text(subject), error_findings(rows),
-      Html::of("<div class=\"pair\">{}</div>\n<div class=\"pair\">{}</div>\n"
+      Html::of("<div class=\"pair\" style=\"grid-template-columns:"
+               "repeat(auto-fill,minmax(min(440px,100%),1fr))\">{}{}</div>\n"
                "<p class=\"remark\">The bias is the median error with its sign: below zero, "
                "predictions are too fast. The rule of thumb predicts 8 nodes and more from the "
                "times on 2 and 4.</p>\n",

@@ -75,6 +75,16 @@ TEST(OperationTable, MistakesAreRefusedWithTheirLine) {
   expect_refusal("operation,ranks,bytes,us\nbcast,2,8,1\n", "log:1: this header names no column");
 }
 
+TEST(OperationTable, AnOperationHasAtMost1024SizesOnTheSameRanks) {
+  std::string table = operations_header;
+  for (int bytes = 1; bytes <= 1024; ++bytes) {
+    table += fmt::format("bcast,1,2,{},1\n", bytes);
+  }
+  EXPECT_EQ(rows_in(table + "bcast,1,3,1,1\n").size(), 1025);
+  expect_refusal(table + "bcast,1,2,0,1\n",
+                 "log: bcast on 2 ranks has more than the limit of 1024");
+}
+
 TEST(OperationTable, APingPongTooFastForANetworkGetsAWarning) {
   const std::string header = operations_header;
   EXPECT_THAT(warnings_in(header + "pingpong,1,2,8,0.3\npingpong,2,2,8,0.3\n"),
