@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 #include <tuple>
 
 #include "cli/calibrate/cluster_measurement.hpp"
@@ -86,13 +87,12 @@ Launcher simulator_for(const PredictedRow& row, const RunPlan& plan,
   return {.label = "simulated", .words = words};
 }
 
-// The rows differ only in size.
+// One launch serves all the rows.
 void run_rows(const std::vector<PredictedRow*>& rows, const RunPlan& plan,
               const PredictionSettings& settings) {
-  std::vector<std::size_t> sizes;
-  sizes.reserve(rows.size());
+  std::set<std::size_t> sizes;
   for (const PredictedRow* row : rows) {
-    sizes.push_back(row->measured.bytes);
+    sizes.insert(row->measured.bytes);
   }
   const Completion run = run_to_completion(
       cluster_test_command(simulator_for(*rows.front(), plan, settings),
@@ -126,9 +126,10 @@ void estimate_row(PredictedRow& row, const PredictionSettings& /*settings*/) {
   row.remark = "too large to run";
 }
 
-void predict_series(std::span<PredictedRow> series, const PredictionSettings& settings) {
-  std::map<RunPlan, std::vector<PredictedRow*>> launches;
-  for (PredictedRow& row : series) {
+void fill_predictions(std::span<PredictedRow> rows, const PredictionSettings& settings) {
+  using Launch = std::tuple<RunPlan, int, std::string, std::string>;
+  std::map<Launch, std::vector<PredictedRow*>> launches;
+  for (PredictedRow& row : rows) {
     const MeasuredRow& measured = row.measured;
     const bool has_estimate = is_collective(measured.operation);
     const RunPlan plan = plan_run(measured, row.ranks_per_node, settings.machine.has_topology());
@@ -140,15 +141,15 @@ void predict_series(std::span<PredictedRow> series, const PredictionSettings& se
     } else if (divided_up(measured.ranks, row.ranks_per_node) != measured.nodes) {
       row.remark = "the ranks do not fill so many nodes in equal blocks";
     } else if (cost.seconds <= limit && cost.memory_bytes <= most_run_memory) {
-      launches[plan].push_back(&row);
+      launches[{plan, row.ranks_per_node, measured.operation, measured.algorithm}].push_back(&row);
     } else if (has_estimate) {
       estimate_row(row, settings);
     } else {
       row.remark = "too large to run";
     }
   }
-  for (const auto& [plan, rows] : launches) {
-    run_rows(rows, plan, settings);
+  for (const auto& [launch, its_rows] : launches) {
+    run_rows(its_rows, std::get<RunPlan>(launch), settings);
   }
 }
 
@@ -171,13 +172,7 @@ std::vector<PredictedRow> predict_rows(std::span<const MeasuredRow> table,
       added.thumb_seconds = thumb.seconds(row);
     }
   }
-  for (auto first = rows.begin(); first != rows.end();) {
-    const auto end = std::find_if(first, rows.end(), [&](const PredictedRow& row) {
-      return !same_series(row.measured, first->measured);
-    });
-    predict_series({first, end}, settings);
-    first = end;
-  }
+  fill_predictions(rows, settings);
   return rows;
 }
 

@@ -64,10 +64,10 @@ RunPlan plan_run(const MeasuredRow& row, int ranks_per_node, bool has_shared_lin
   const double seconds = call_seconds(call_work(row, plan));
   if (row.operation == "stream") {
     plan.window = affordable(seconds / static_cast<double>(plan.window), 4, plan.window);
-    plan.calls = affordable(8 * seconds, 1, 4);
+    plan.calls = affordable(8 * seconds, 1, 16);
   } else if (row.operation == "sendrecv") {
     // A delay between nodes needs many steps to reach all ranks.
-    plan.calls = affordable(seconds, 2, 256);
+    plan.calls = affordable(seconds / 4, 4, 256);
   } else if (row.operation == "barrier" || row.operation == "pingpong") {
     plan.calls = affordable(seconds, 2, 16);
   }
@@ -83,7 +83,7 @@ HostCost host_cost(const MeasuredRow& row, const RunPlan& plan) {
 
 std::string shortening(const MeasuredRow& row, const RunPlan& plan) {
   if (plan.ranks != row.ranks) {
-    return "the ring ran on 2 nodes, which is the same without shared links";
+    return "the ring ran on 2 nodes (the same without shared links)";
   }
   return plan.window != RunPlan().window ? "the stream's windows were shortened" : "";
 }
