@@ -34,6 +34,8 @@ class RankObserver {
   // Only the program's own point-to-point messages.
   virtual void message_sent(const MessageFacts& /*message*/, bool /*waits_for_receive*/) {}
   virtual void message_read(const MessageFacts& /*message*/) {}
+  // One of a collective that runs as messages. Its sender need not be the running rank.
+  virtual void collective_message_sent(const MessageFacts& /*message*/) {}
   // A collective's duration if no member is late. It counts for this call, or the one that ends it.
   virtual void collective_costs(Duration /*cost*/, bool /*in_this_call*/) {}
 

@@ -23,3 +23,10 @@ foreach(folder ${folders})
   target_link_libraries(${name} PRIVATE GTest::gmock GTest::gtest_main)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+# For test_open_mpi_messages.py.
+add_executable(count_messages libmupi/collectives/count_messages.cpp)
+set_target_properties(count_messages PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_options(count_messages PRIVATE -O0)
+target_link_libraries(count_messages PRIVATE mupi_cli)

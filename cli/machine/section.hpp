@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/machine/collectives_section.hpp"
 #include "cli/machine/entry.hpp"
 #include "cli/support/text_file.hpp"
 #include "cli/support/units.hpp"
@@ -70,6 +71,14 @@ inline std::string parse(const std::string& text, unit::NodeSpeeds) {
     refuse("{}: {}", in_quotes(text), fault.what());
   }
   return text;
+}
+
+inline double parse(const std::string& text, unit::Factor) {
+  const auto [number, unit] = split_quantity(text);
+  if (!unit.empty() || number < 1e-3 || number > 1e3) {
+    refuse("{} is not a factor from 0.001 to 1000", in_quotes(text));
+  }
+  return number;
 }
 
 inline double parse(const std::string& text, unit::Ratio) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "cli/run/algorithm_options.hpp"
 #include "cli/run/cluster.hpp"
 #include "cli/run/host_cores.hpp"
 #include "cli/run/machine_options.hpp"
@@ -101,7 +102,6 @@ void declare_mpirun_options(Options& options, Launch& launch) {
   options.ignore("--report-bindings,--bind-to-core,--bind-to-socket,--display-map", 0);
   options.ignore("--bind-to,--map-by,--rank-by,--cpu-set,--prefix", 1);
   options.ignore("--host,-H,--hostfile,--machinefile", 1);
-  options.ignore("--mca,--gmca", 2);
 }
 
 void settle_launched_workers(Config& config, int processes) {
@@ -152,9 +152,12 @@ std::optional<Launch> read_run_options(const Words& arguments) {
                   launch.command);
   declare_job_options(options, config);
   declare_machine_options(options, config.machine);
+  AlgorithmOptions algorithms;
+  algorithms.declare_algorithm(options);
   declare_output_options(options, config);
   declare_observation_options(options, config.observation);
   declare_mpirun_options(options, launch);
+  algorithms.declare_mca(options);
   if (!options.parse(arguments)) {
     return std::nullopt;
   }
@@ -168,6 +171,7 @@ std::optional<Launch> read_run_options(const Words& arguments) {
   settle_observation(config);
   settle_workers(config);
   settle_repetition(config);
+  algorithms.apply(launch.exports, config.machine.collectives);
   settle_machine(config.machine, config.ranks);
   return launch;
 }

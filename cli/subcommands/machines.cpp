@@ -1,4 +1,5 @@
 // mupi machines: lists the presets, or shows one machine's settings and what its messages cost.
+#include "cli/machine/collectives_section.hpp"
 #include "cli/machine/machine_file.hpp"
 #include "cli/machine/value_text.hpp"
 #include "cli/subcommands/subcommands.hpp"
@@ -26,6 +27,11 @@ void show_settings(const auto& section) {
     } else if (!key.help.empty()) {
       const std::string text = value_text(unit, value);
       fmt::print("{:<18}{:>14}  {}\n", key.name, text.empty() ? "-" : text, key.help);
+      if constexpr (std::same_as<decltype(value), const std::vector<CollectiveRule>&>) {
+        for (const CollectiveRule& rule : value) {
+          fmt::print("  {}\n", rule_text(rule));
+        }
+      }
     }
   });
 }

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "cli/run/algorithm_options.hpp"
 #include "cli/run/machine_options.hpp"
 #include "cli/run/program.hpp"
 #include "cli/run/run_options.hpp"
@@ -34,12 +35,15 @@ void declare_swept_options(Options& options, SweepPlan& plan) {
   Machine machine;
   std::ranges::copy_if(declare_machine_options(of_mupirun, machine), std::back_inserter(names),
                        [&](const auto& name) { return std::ranges::count(names, name) == 0; });
+  names.emplace_back("algorithm");
   for (const std::string& name : names) {
     options.value(fmt::format("--{}", name), "VALUE,...", "", [&plan, name](const auto& list) {
       if (!plan.options.empty() && plan.options.back().name == name) {
         refuse("give it once, with commas between its values");
       }
-      plan.options.push_back({.name = name, .values = split_values(list)});
+      plan.options.push_back(
+          {.name = name,
+           .values = name == "algorithm" ? split_algorithms(list) : split_values(list)});
     });
   }
 }
@@ -139,7 +143,8 @@ int sweep_command(const Words& arguments) {
                   "Runs a program on every combination of the values, and writes a CSV and a page "
                   "of time and efficiency curves.\nRun it again to resume.",
                   {"mupi sweep --np 64,512,4096,32768 --latency 1us,5us -- ./app",
-                   "mupi sweep --np 8,64,512 --scaling weak -o weak -- ./app --cells {np}000"});
+                   "mupi sweep --np 8,64,512 --scaling weak -o weak -- ./app --cells {np}000",
+                   "mupi sweep --np 64,4096 --algorithm allreduce=ring,rabenseifner -- ./app"});
   options.program("The program. In its arguments, {np} stands for the number of ranks.",
                   plan.command);
   options.value("-o,--output", "DIR", "The folder for the results (default: sweep)",

@@ -58,6 +58,12 @@ void Options::value(std::string names, std::string value_name, std::string help,
                       .read = std::move(read)});
 }
 
+void Options::assignment(std::string names, std::string value_names, std::string help,
+                         Reader read) {
+  value(std::move(names), std::move(value_names), std::move(help), std::move(read));
+  options_.back().values = 2;
+}
+
 void Options::ignore(std::string names, int values) {
   value(std::move(names), "", "", nullptr);
   options_.back().values = values;
@@ -102,7 +108,10 @@ int Options::respell(const std::string& word, std::span<const std::string> follo
   if (option.read) {
     spelled.push_back(cli11_spelling(option.names.front()));
     if (option.values != 0) {
-      spelled.push_back(wanted == 0 ? word.substr(equals + 1) : following.front());
+      spelled.push_back(wanted < option.values ? word.substr(equals + 1) : following.front());
+    }
+    if (option.values == 2) {
+      spelled.back() += '=' + following[wanted - 1];
     }
   }
   return wanted;
@@ -143,7 +152,7 @@ bool Options::parse(const Words& arguments) const {
       return true;
     };
     app.add_option(cli11_spelling(option.names.front()), read_all, option.help)
-        ->expected(option.values)
+        ->expected(std::min(option.values, 1))
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
         ->option_text(joined_names(option.names) + ' ' + option.value_name)
         ->group(option.group);

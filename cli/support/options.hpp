@@ -23,6 +23,8 @@ class Options {
   void flag(std::string names, std::string help, std::function<void()> read);
   // The reader gets each value, if the option is given several times.
   void value(std::string names, std::string value_name, std::string help, Reader read);
+  // For an option with two values, which the reader gets as "FIRST=SECOND".
+  void assignment(std::string names, std::string value_names, std::string help, Reader read);
   // Accepts an option that has so many values, and does nothing with it.
   void ignore(std::string names, int values);
 

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <variant>
 
 #include "libmupi/collectives/pieces.hpp"
@@ -22,8 +23,8 @@ struct EstimateHints {
   bool overlapped = false;  // The round is over before the critical path ends.
 };
 
-// What a rank does in one round: it sends, receives, and waits for both. Its peers must name it in
-// the same round. A step whose peer is the rank itself does nothing.
+// What a rank does in one round: it copies, sends, receives, waits for both, and reduces. Its peers
+// must name it in the same round. Nothing is sent to or received from the rank itself.
 struct Step {
   int to = proc_null;
   Range sent{};
@@ -31,41 +32,57 @@ struct Step {
   Range received{};
   bool combines = false;  // Whether what comes is reduced with those pieces, or replaces them.
   EstimateHints hints{};
-};
+  std::size_t copied = 0;  // The bytes that a real library moves within the rank's memory.
 
-// For the calls without a root. All steps work on one array of pieces, of which only the sizes may
-// be read: the items of an Allreduce or a scan, or the blocks of an Allgather or Reduce_scatter.
-// A scan exchanges all its items, and its result takes in whatever comes from a lower rank.
-struct Rounds {
-  int (*count)(int ranks, const Pieces& data);
-  Step (*step)(int ranks, const Pieces& data, int round, int rank);
-};
-
-// For the calls with a root. Each subtree is a range of ranks. A rank receives from its children in
-// order, each of which must border on the ranks that it has so far, and sends to them in reverse.
-struct TreeShape {
-  int (*parent)(int ranks, int root, int rank);
-  int (*child)(int ranks, int root, int rank, int index);  // proc_null past the last.
-  Range (*subtree)(int ranks, int root, int rank);
+  [[nodiscard]] Step after_copying(std::size_t bytes) const {
+    Step step = *this;
+    step.copied = bytes;
+    return step;
+  }
 };
 
 namespace messages {
 class Schedule;
 }
 
-// For Alltoall, and for a rooted algorithm that is no tree: one rank's part. It runs as messages in
-// both modes.
-using Coroutine = Task (*)(messages::Schedule& s, const Pieces& send, const Pieces& receive);
+// For patterns in which most ranks are busy at once. All steps work on one array of pieces, of
+// which only the sizes may be read: the items of a reduction, or the blocks of an Allgather or
+// Reduce_scatter. A scan exchanges all its items, and its result takes in whatever comes from a
+// lower rank. An Alltoall sends from one array of blocks and receives into another. A root is
+// rank 0.
+struct Rounds {
+  static constexpr int all_at_once = std::numeric_limits<int>::max();
 
-using Algorithm = std::variant<Rounds, TreeShape, Coroutine>;
+  int (*count)(int ranks, const Pieces& data);
+  Step (*step)(int ranks, const Pieces& data, int round, int rank);
+  // An Alltoall posts the receives of so many rounds, then their sends, and then waits.
+  int window = 1;
+  bool skips_empty = false;  // Whether a message without bytes is left out.
+  // Where the pieces of a message do not lie together, the steps give only their number, and this
+  // carries out one rank's steps.
+  Task (*carrier)(messages::Schedule& s, const Pieces& send, const Pieces& receive) = nullptr;
+};
 
-// Those that other algorithms and the intercommunicators build on.
-extern const Algorithm binomial_tree, bruck_allgather, pairwise_alltoall;
+// For patterns that spread from a root or end at it, and for a scan along a chain. A rank receives
+// from its children one after another, and sends to them in reverse, all at once. For an operation
+// that does not commute, each child's subtree must border on the ranks that its parent has so far.
+struct TreeShape {
+  int (*parent)(int ranks, int root, int rank);
+  int (*child)(int ranks, int root, int rank, int index);  // proc_null past the last.
+  // For Gather and Scatter. It may wrap round the last rank.
+  Range (*subtree)(int ranks, int root, int rank) = nullptr;
+};
+
+// For an algorithm that is a sequence of others, perhaps on some of the ranks: it adds them in
+// order.
+class Planner;
+using Composition = void (*)(const Planner& planner);
+
+using Algorithm = std::variant<Rounds, TreeShape, Composition>;
 
 // The tree of one call.
 struct Tree {
-  Tree(const Algorithm& algorithm, int ranks, int root)
-      : shape(std::get<TreeShape>(algorithm)), ranks(ranks), root(root) {}
+  Tree(const TreeShape& shape, int ranks, int root) : shape(shape), ranks(ranks), root(root) {}
 
   [[nodiscard]] int parent(int rank) const { return shape.parent(ranks, root, rank); }
   [[nodiscard]] int child(int rank, int index) const {

@@ -35,7 +35,7 @@ class Finalization final : public Service {
 
 [[gnu::noinline]] RequestPtr barrier_by_messages(Member member, Form form) {
   auto s = messages::open(member, {.form = form});
-  return run(s, run_rounds(*s, s->rounds(no_pieces), no_pieces));
+  return run(s, run_plan(*s, s->choose_plan(), no_pieces));
 }
 
 [[gnu::always_inline]] inline Barrier& next_barrier(Member member, const Signature& signature) {

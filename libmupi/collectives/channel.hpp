@@ -53,10 +53,10 @@ class Channel final : public Communicator::Attachment {
   }
   // Of the algorithm that a call gets.
   leader::CriticalPaths critical_paths(const Signature& signature, const Pieces& data) {
-    return path_finder_.find(selector_.rounds(signature, group().size(), data), data);
+    return path_finder_.find(selector_.rounds(signature, group(), data), data);
   }
   [[nodiscard]] Tree tree(const Signature& signature) const {
-    return {selector_.algorithm(signature, group().size()), group().size(), signature.root};
+    return selector_.tree(signature, group());
   }
 
   // The instance of the running member's next collective. The first to ask makes it, and a

@@ -52,7 +52,7 @@ RequestPtr allgather(Member member, const Buffer& send, const Blocks& receive, F
     return run(s, inter_allgather(*s, own, all));
   }
   copy_bytes(own, all[member.rank]);
-  return run(s, run_rounds(*s, s->rounds(all), all));
+  return run(s, run_plan(*s, s->choose_plan(), all));
 }
 
 RequestPtr alltoall(Member member, const Blocks& send, const Blocks& receive, Form form) {
@@ -66,8 +66,9 @@ RequestPtr alltoall(Member member, const Blocks& send, const Blocks& receive, Fo
     s->start_sending_longest(send, [&](int block) { return s->remote(block); });
   }
   const Pieces& out = s->input(send, send.starts_with(receive));
-  const Algorithm& algorithm = member->is_inter() ? pairwise_alltoall : s->algorithm();
-  return run(s, std::get<Coroutine>(algorithm)(*s, out, s->output(receive)));
+  const Pieces& in = s->output(receive);
+  return run(s, member->is_inter() ? inter_alltoall(*s, out, in)
+                                   : run_alltoall(*s, s->choose_plan(), out, in));
 }
 
 RequestPtr neighbor_allgather(Member member, const Buffer& send, const Blocks& receive, Form form) {

@@ -60,6 +60,7 @@ class Combiner {
     }
     return alive;
   }
+  [[nodiscard]] std::size_t item_bytes() const { return type_ ? type_->size() : 1; }
   // `left` stands for the lower ranks. `out` may be either operand.
   void combine(Bytes left, Bytes right, Space out) const {
     if (!out.empty()) {

@@ -1,6 +1,7 @@
 // Packed blocks that lie one after another, at addresses that hold whichever rank runs.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -27,10 +28,24 @@ class Pieces {
     }
   }
 
+  // So many bytes in pieces of one size, of which the last may be shorter or empty.
+  Pieces(std::byte* data, std::size_t bytes, int size)
+      : data_(data), size_(size), each_((bytes + size - 1) / size), limit_(bytes) {}
+  // `size` pieces, each of which reaches from the piece `first_of(index)` to the next one's first.
+  [[nodiscard]] Pieces regrouped(int size, const auto& first_of) const {
+    const std::size_t start = offset(first_of(0));
+    Pieces groups(data_ == nullptr ? nullptr : data_ + start, 0, size);
+    for (int index = 0; index <= size; ++index) {
+      groups.offsets_.push_back(offset(first_of(index)) - start);
+    }
+    return groups;
+  }
+
+  [[nodiscard]] std::byte* data() const { return data_; }
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool is_uniform() const { return offsets_.empty(); }
   [[nodiscard]] std::size_t offset(int index) const {
-    return offsets_.empty() ? each_ * index : offsets_[index];
+    return offsets_.empty() ? std::min(each_ * index, limit_) : offsets_[index];
   }
   [[nodiscard]] std::size_t bytes() const { return offset(size_); }
   [[nodiscard]] Space range(Range blocks) const {
@@ -43,6 +58,12 @@ class Pieces {
   [[nodiscard]] Range share(Range shares, int of) const {
     const auto start = [&](std::int64_t share) { return static_cast<int>(share * size_ / of); };
     return {start(shares.first), start(shares.end()) - start(shares.first)};
+  }
+  // The same for one share, if the longer shares come first.
+  [[nodiscard]] Range share_longer_first(int share, int of) const {
+    const int longer = size_ % of;
+    return {(share * (size_ / of)) + std::min(share, longer),
+            (size_ / of) + (share < longer ? 1 : 0)};
   }
   // Of so many pieces, rounded down.
   [[nodiscard]] std::size_t mean_bytes(int count) const {
@@ -65,6 +86,7 @@ class Pieces {
   std::byte* data_ = nullptr;
   int size_ = 0;
   std::size_t each_ = 0;
+  std::size_t limit_ = SIZE_MAX;
   std::vector<std::size_t> offsets_;
 };
 

@@ -20,7 +20,7 @@ Signature reduction_signature(Call call, Form form, const Buffer& send,
   s->combine_with(operation, *send.type);
   const Pieces& data = s->accumulator(send, receive);
   return run(s, member->is_inter() ? inter_allreduce(*s, data.all())
-                                   : run_rounds(*s, s->rounds(data), data));
+                                   : run_plan(*s, s->choose_plan(data.size()), data));
 }
 
 RequestPtr scan_as(Call call, Member member, const Buffer& send, const Buffer& receive,
@@ -36,7 +36,7 @@ RequestPtr scan_as(Call call, Member member, const Buffer& send, const Buffer& r
   if (call == Call::scan) {
     copy_bytes(data.all(), result);
   }
-  return run(s, run_rounds(*s, s->rounds(data), data, {result, call == Call::scan}));
+  return run(s, run_plan(*s, s->choose_plan(), data, {result, call == Call::scan}));
 }
 
 }  // namespace
@@ -44,7 +44,7 @@ RequestPtr scan_as(Call call, Member member, const Buffer& send, const Buffer& r
 RequestPtr allreduce(Member member, const Buffer& send, const Buffer& receive,
                      const Operation& operation, Form form) {
   const Signature signature = reduction_signature(Call::allreduce, form, send, operation);
-  return uses_leader(member, signature)
+  return uses_leader(member, signature, static_cast<int>(send.count))
              ? leader::allreduce(member, signature, send, receive, operation)
              : allreduce_by_messages(member, signature, send, receive, operation);
 }
@@ -60,8 +60,9 @@ RequestPtr reduce_scatter(Member member, const Buffer& send, const Buffer& recei
   s->combine_with(operation, *send.type);
   const Pieces& data = s->input(Blocks::cut(send, s->size(), counts), true);
   const Space result = s->output(receive);
-  return run(s, member->is_inter() ? inter_reduce_scatter(*s, data, result)
-                                   : run_reduce_scatter(*s, s->rounds(data), data, result));
+  return run(s, member->is_inter()
+                    ? inter_reduce_scatter(*s, data, result)
+                    : run_and_keep(*s, s->choose_plan(), data, {member.rank, 1}, result));
 }
 
 RequestPtr scan(Member member, const Buffer& send, const Buffer& receive,

@@ -14,33 +14,55 @@ bool is_root(Member member, int root) {
   return root == (member->is_inter() ? root_here : member.rank);
 }
 
-// The member's part on an intracommunicator.
-Task rooted_task(Schedule& s, const Pieces& send, const Pieces& receive) {
-  const Algorithm& algorithm = s.algorithm();
-  if (const auto* coroutine = std::get_if<Coroutine>(&algorithm)) {
-    return (*coroutine)(s, send, receive);
+// The tree, if it is all of the plan. A rank that starts by sending on it is held back.
+std::optional<Tree> start_on_only_tree(Schedule& s, const Plan& plan) {
+  const Phase* phase = plan.only_phase();
+  if (phase == nullptr || phase->tree == nullptr) {
+    return std::nullopt;
   }
-  const Tree tree(algorithm, s.size(), s.root());
+  const Tree tree(*phase->tree, s.size(), phase->root);
   const Signature& signature = s.signature();
   if (signature.call == Call::reduce || signature.call == Call::gather) {
     if (s.rank() != tree.root) {
       s.start_sending(tree.parent(s.rank()), tree.edge_bytes(signature, s.rank()));
     }
-    return signature.call == Call::reduce ? tree_reduce(s, tree, send.all(), receive.all())
-                                          : tree_gather(s, tree, send.all(), receive.all());
-  }
-  if (s.rank() == tree.root && s.size() > 1) {
+  } else if (s.rank() == tree.root) {
     s.start_sending(tree.farthest_child(), tree.edge_bytes(signature, tree.farthest_child()));
   }
-  return signature.call == Call::bcast
-             ? tree_bcast(s, tree, receive.all())
-             : tree_scatter(s, tree, send.all(), receive.all(), signature.bytes);
+  return tree;
+}
+
+// The blocks of a Gather or Scatter move on one tree, and any other phases carry nothing.
+Task move_blocks(Schedule& s, const Plan& plan, Bytes from, Space to) {
+  const Signature& signature = s.signature();
+  if (plan.phases.empty()) {
+    copy_bytes(from.first(to.size()), to);
+  }
+  for (const Phase& phase : plan.phases) {
+    if (phase.cut == Cut::nothing) {
+      co_await run_phase(s, plan, phase, no_pieces);
+    } else if (const Tree tree(*phase.tree, s.size(), phase.root); phase.call == Call::gather) {
+      co_await tree_gather(s, tree, from, to);
+    } else {
+      co_await tree_scatter(s, tree, from, to, signature.bytes);
+    }
+  }
+}
+
+Task blocks_task(Schedule& s, Bytes from, Space to) {
+  const Plan& plan = s.choose_plan();
+  start_on_only_tree(s, plan);
+  return move_blocks(s, plan, from, to);
 }
 
 Task bcast_task(Schedule& s, Member member, const Buffer& buffer, int root) {
   if (!member->is_inter()) {
-    const Pieces& data = member.rank == root ? s.input(Blocks(buffer)) : s.output(Blocks(buffer));
-    return rooted_task(s, data, data);
+    const Plan& plan = s.choose_plan();
+    // Off a tree the root may receive too, and its buffer may be read-only.
+    const bool only_sends = start_on_only_tree(s, plan).has_value();
+    return run_plan(
+        s, plan,
+        member.rank == root ? s.input(Blocks(buffer), !only_sends) : s.output(Blocks(buffer)));
   }
   if (root == proc_null) {
     return messages::nothing();
@@ -54,8 +76,12 @@ Task bcast_task(Schedule& s, Member member, const Buffer& buffer, int root) {
 
 Task reduce_task(Schedule& s, Member member, const Buffer& send, const Buffer& receive, int root) {
   if (!member->is_inter()) {
-    return rooted_task(s, s.input(Blocks::items(send)),
-                       member.rank == root ? s.output(Blocks::items(receive)) : no_pieces);
+    const Plan& plan = s.choose_plan();
+    const std::optional<Tree> tree = start_on_only_tree(s, plan);
+    const Pieces& own = s.input(Blocks::items(send), !tree);
+    const Space result = member.rank == root ? s.output(receive) : Space();
+    return tree ? tree_in_segments(s, plan.phases.front(), *tree, own.all(), result)
+                : run_and_keep(s, plan, own, member.rank == root ? own.whole() : Range(), result);
   }
   if (root == proc_null) {
     return messages::nothing();
@@ -138,7 +164,7 @@ RequestPtr gather(Member member, const Buffer& send, const Blocks& receive, int 
   }
   auto s = messages::open(member, signature);
   const Pieces& all = member.rank == root ? s->output(receive) : no_pieces;
-  return run(s, rooted_task(*s, s->input(Blocks(send)), all));
+  return run(s, blocks_task(*s, s->input(send), all.all()));
 }
 
 RequestPtr gatherv(Member member, const Buffer& send, const Blocks& receive, int root, Form form) {
@@ -162,7 +188,7 @@ RequestPtr scatter(Member member, const Blocks& send, const std::optional<Buffer
   }
   auto s = messages::open(member, signature);
   const Pieces& all = member.rank == root ? s->input(send) : no_pieces;
-  return run(s, rooted_task(*s, all, s->output(Blocks(own))));
+  return run(s, blocks_task(*s, all.all(), s->output(own)));
 }
 
 RequestPtr scatterv(Member member, const Blocks& send, const std::optional<Buffer>& receive,

@@ -1,56 +1,61 @@
 #include "libmupi/collectives/selection.hpp"
 
-#include <algorithm>
-#include <array>
-
-#include "engine/invariant.hpp"
+#include "libmupi/collectives/catalogue.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi::collectives {
-
-extern const Algorithm bruck_alltoall, rabenseifner, recursive_doubling, recursive_doubling_scan,
-    recursive_halving, scatter_allgather;
-
 namespace {
 
-constexpr std::size_t kib = 1024;
-
-// Call, algorithm, fewest ranks, fewest bytes, most bytes, condition.
-constexpr auto textbook_rules = std::to_array<Rule>({
-    {Call::barrier, recursive_doubling},
-    {Call::allreduce, rabenseifner, 4, (16 * kib) + 1, SIZE_MAX, Rule::item_for_each_rank},
-    {Call::allreduce, recursive_doubling},
-    {Call::bcast, scatter_allgather, 8, (64 * kib) + 1, SIZE_MAX, Rule::not_eager},
-    {Call::bcast, binomial_tree},
-    {Call::reduce, binomial_tree},
-    {Call::gather, binomial_tree},
-    {Call::scatter, binomial_tree},
-    {Call::allgather, bruck_allgather},
-    {Call::allgatherv, bruck_allgather},
-    {Call::alltoall, bruck_alltoall, 8, 1, 256},
-    {Call::alltoall, pairwise_alltoall},
-    {Call::alltoallv, pairwise_alltoall},
-    {Call::alltoallw, pairwise_alltoall},
-    {Call::reduce_scatter, recursive_halving},
-    {Call::reduce_scatter_block, recursive_halving},
-    {Call::scan, recursive_doubling_scan},
-    {Call::exscan, recursive_doubling_scan},
-});
+constexpr std::size_t most_cached_plans = 4096;
 
 }  // namespace
 
-constinit const SelectionTable textbook = textbook_rules;
+Selector::Selector(Simulation& simulation)
+    : config_(simulation.config()),
+      network_(network::model_of(simulation)),
+      is_textbook_(config_.machine.collectives.table == SelectionTable::textbook &&
+                   config_.machine.collectives.rules.empty()) {}
 
-const Algorithm& Selector::algorithm(const Signature& signature, int ranks, int pieces) const {
-  const std::size_t bytes = signature.bytes;
-  const auto rule = std::ranges::find_if(table_, [&](const Rule& row) {
-    return row.call == signature.call && ranks >= row.min_ranks && bytes >= row.min_bytes &&
-           bytes <= row.max_bytes &&
-           (row.condition != Rule::item_for_each_rank || pieces >= ranks) &&
-           (row.condition != Rule::commutative || signature.commutative) &&
-           (row.condition != Rule::not_eager || !network_.is_eager_everywhere(bytes));
-  });
-  invariant(rule != table_.end(), "the selection table has no row for a collective call");
-  return rule->algorithm;
+std::size_t Selector::ProblemHash::operator()(const Problem& problem) const {
+  return mix(mix(problem.bytes, static_cast<unsigned>(problem.call)),
+             mix(problem.ranks, problem.root));
+}
+
+const PlanPtr& Selector::plan(const Signature& signature, const Group& group, int pieces) const {
+  const Group::Run& run = group.runs().front();
+  const NodeBlocks nodes =
+      group.is_strided() ? node_blocks_of(config_.machine, run.first, run.stride) : NodeBlocks();
+  const Problem problem(signature, group.size(), nodes, pieces);
+  if (latest_ == nullptr || latest_->first != problem) {
+    auto found = plans_.find(problem);
+    if (found == plans_.end()) {
+      if (plans_.size() == most_cached_plans) {
+        plans_.clear();
+      }
+      found = plans_.emplace(problem, std::make_shared<Plan>(make_plan(config_.machine, problem)))
+                  .first;
+    }
+    latest_ = &*found;
+  }
+  return latest_->second;
+}
+
+const Rounds& Selector::rounds(const Signature& signature, const Group& group,
+                               const Pieces& data) const {
+  return is_in_rounds(signature, group, data.size())
+             ? *plan(signature, group, data.size())->phases.front().rounds
+             : std::get<Rounds>(
+                   find_algorithm(Call::barrier, "textbook_recursive_doubling")->description);
+}
+
+bool Selector::is_in_rounds(const Signature& signature, const Group& group, int pieces) const {
+  const Phase* phase = plan(signature, group, pieces)->only_phase();
+  return phase != nullptr && phase->rounds != nullptr && !phase->rounds->skips_empty;
+}
+
+bool Selector::is_one_tree(const Signature& signature, const Group& group) const {
+  const Phase* phase = plan(signature, group)->only_phase();
+  return phase != nullptr && phase->tree != nullptr && phase->segment_bytes == 0;
 }
 
 }  // namespace mupi::collectives

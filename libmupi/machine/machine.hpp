@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "engine/time.hpp"
+#include "libmupi/machine/collective_settings.hpp"
 #include "libmupi/machine/interconnect.hpp"
 #include "libmupi/machine/level.hpp"
 #include "libmupi/machine/node.hpp"
@@ -55,6 +56,7 @@ struct Machine {
                .option = "--topology KIND[:SHAPE]");
   MUPI_SETTING(Noise, noise, {}, unit::Section(), "noise", "");
   MUPI_SETTING(FileSystem, file_system, {}, unit::Section(), "file_system", "");
+  MUPI_SETTING(CollectiveSettings, collectives, {}, unit::Section(), "collectives", "");
 
   std::uint64_t placement_seed = 0;
   std::string placement_file;

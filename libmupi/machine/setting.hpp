@@ -49,12 +49,14 @@ struct Latency {};     // A cost that is not zero.
 struct Bandwidth {};   // The member holds picoseconds a byte.
 struct Speed {};       // A factor of the host's.
 struct NodeSpeeds {};  // Text that mupi::NodeSpeeds reads.
+struct Factor {};      // On a time.
 struct Ratio {};       // At least 1: "2", "1.5" or "3:2".
 struct Percentage {};  // The member holds a fraction.
 // These are structs with settings of their own.
 struct Section {};
 struct NetworkLevel : Section {};  // Under [network], whose own keys describe every level.
 struct Topology : Section {};
+struct List {};  // Any number of one such struct.
 // These set several members, so a visitor gets the whole struct in place of the one member.
 struct Curve {};
 struct Placement {};

@@ -68,6 +68,13 @@ void add_setting(Json& json, const std::string& name, Unit unit, const Value& va
     for_each_setting(value, [&](const Key& key, auto inner_unit, const auto& inner) {
       add_setting(json[name], std::string(key.name), inner_unit, inner);
     });
+  } else if constexpr (unit::Is<Unit, unit::List>) {
+    json[name] = Json::array();
+    for (const auto& element : value) {
+      Json holder;
+      add_setting(holder, name, unit::Section(), element);
+      json[name].push_back(holder[name]);
+    }
   } else if constexpr (unit::Is<Unit, unit::Cost, unit::Latency>) {
     const bool is_absent = value == Duration() && unit::Is<Unit, unit::Latency>;
     json[name + "_seconds"] = unless(is_absent, value.in_seconds());

@@ -43,8 +43,29 @@ struct ButterflySteps : Butterfly {
     return step;
   }
 
+  // Recursive doubling of all the data, in steps() + 2 rounds.
+  [[nodiscard]] Step doubling(const Pieces& data, int round) const {
+    if (round == 0) {
+      return fold(data.whole()).after_copying(data.bytes());
+    }
+    return round <= steps() ? exchange(1 << (round - 1), data.whole(), data.whole(), true)
+                            : unfold(data.whole());
+  }
+
   int rank;
   int position;
 };
+
+// In most of the libraries' algorithms the lower rank of a pair is the extra. This gives the step
+// that `step_of(ButterflySteps)` has for the other rank of the pair, with all pairs swapped.
+Step with_lower_extras(int ranks, int rank, const auto& step_of) {
+  const auto swapped = [paired = 2 * Butterfly(ranks).extras()](int party) {
+    return party != proc_null && party < paired ? party ^ 1 : party;
+  };
+  Step step = step_of(ButterflySteps(ranks, swapped(rank)));
+  step.to = swapped(step.to);
+  step.from = swapped(step.from);
+  return step;
+}
 
 }  // namespace mupi::collectives

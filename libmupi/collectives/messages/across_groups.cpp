@@ -1,6 +1,9 @@
 // The collectives on an intercommunicator. Rank 0 of a group deals with the other group, and a
 // binomial tree within the group does the rest. Cost: the trees', and a + n b between.
 
+#include <algorithm>
+
+#include "libmupi/collectives/catalogue.hpp"
 #include "libmupi/collectives/messages/tasks.hpp"
 
 namespace mupi::collectives::messages {
@@ -18,7 +21,11 @@ Task swap_reductions(Schedule& s, Space data) {
 
 }  // namespace
 
-Tree local_tree(const Schedule& s) { return {binomial_tree, s.size(), 0}; }
+Tree local_tree(const Schedule& s) {
+  static const auto& shape =
+      std::get<TreeShape>(find_algorithm(Call::reduce, "textbook_binomial")->description);
+  return {shape, s.size(), 0};
+}
 
 Task bcast_from_remote(Schedule& s, Space data, int root) {
   if (s.rank() == 0) {
@@ -58,6 +65,22 @@ Task inter_allgather(Schedule& s, Bytes own, const Pieces& all) {
     co_await linear_gather(s, {}, all);
   }
   co_await tree_bcast(s, local_tree(s), all.all());
+}
+
+// Pairwise, in as many steps as the larger group has ranks. Empty blocks are not sent.
+Task inter_alltoall(Schedule& s, const Pieces& out, const Pieces& in) {
+  const int steps = std::max(s.size(), s.remote_size());
+  for (int step = 0; step < steps; ++step) {
+    const int to = ring_neighbor(s.rank(), step, steps);
+    const int from = ring_neighbor(s.rank(), -step, steps);
+    if (to < s.remote_size() && !out[to].empty()) {
+      s.send(s.remote(to), out[to]);
+    }
+    if (from < s.remote_size() && !in[from].empty()) {
+      s.receive(s.remote(from), in[from]);
+    }
+    co_await s.wait();
+  }
 }
 
 }  // namespace mupi::collectives::messages

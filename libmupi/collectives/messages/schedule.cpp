@@ -118,8 +118,8 @@ const Pieces& Schedule::accumulator(const Buffer& send, const Buffer& receive) {
 
 Status Schedule::finish() {
   if (RankObserver::any() && idle_cost_ != Duration()) [[unlikely]] {
-    tell_collective_cost(
-        std::max(std::exchange(idle_cost_, {}), tree_cost(network_, size(), signature_)));
+    tell_collective_cost(std::max(std::exchange(idle_cost_, {}),
+                                  tree_cost(network_, communicator_->size(), signature_)));
   }
   if (staged_output_.data() != nullptr) {
     destination_.unpack(std::exchange(staged_output_, {}).bytes());
@@ -151,9 +151,13 @@ void Schedule::send(int peer, Bytes bytes) {
                           .source = own_first_ + rank_,
                           .tag = tag_,
                           .from = owner(),
-                          .to = world_rank(own_first_ + peer)};
+                          .to = world_rank(channel_rank(peer))};
   posted_.push_back(
       {point_to_point_.send(envelope, as_buffer(bytes), SendMode::standard, clock_), 0, proc_null});
+  RankObserver::tell_all([&](RankObserver& each) {
+    each.collective_message_sent(
+        {envelope.context, envelope.from, envelope.to, tag_, bytes.size()});
+  });
   const network::IdleCost cost = network_.idle_cost(envelope.from, envelope.to, bytes.size());
   clock_ += cost.sender_time();
   step_cost_ = std::max(step_cost_, cost.one_way());
@@ -161,11 +165,11 @@ void Schedule::send(int peer, Bytes bytes) {
 
 void Schedule::receive(int peer, Space space) {
   if (RankObserver::any()) [[unlikely]] {
-    const Rank from = world_rank(own_first_ + peer);
+    const Rank from = world_rank(channel_rank(peer));
     step_cost_ = std::max(step_cost_, network_.idle_cost(from, owner(), space.size()).one_way());
   }
   const Pattern pattern{
-      .context = context(), .source = own_first_ + peer, .tag = tag_, .owner = owner()};
+      .context = context(), .source = channel_rank(peer), .tag = tag_, .owner = owner()};
   posted_.push_back(
       {point_to_point_.receive(pattern, as_buffer(space), clock_), space.size(), pattern.source});
 }
@@ -176,10 +180,19 @@ void Schedule::keep(Bytes bytes, Space space) const {
   copy_bytes(bytes, space);
 }
 
-void Schedule::combine(Bytes left, Bytes right, Space out) const {
+void Schedule::combine(Bytes left, Bytes right, Space out) {
+  spend(network_.reduce_time(out.size()));
   if (!out.empty() && combiner_.prepare(simulation_, owner())) {
     combiner_.combine(left, right, out);
   }
+}
+
+Duration Schedule::spacing(int peer, std::size_t bytes) const {
+  return network_.idle_cost(owner(), world_rank(channel_rank(peer)), bytes).hold();
+}
+
+Duration Schedule::receive_overhead(int peer) const {
+  return simulation_.machine().level(world_rank(channel_rank(peer)), owner()).receive_overhead;
 }
 
 // Says whether the algorithm can go on now.

@@ -3,9 +3,11 @@
 // code serves a blocking call and progresses while the rank computes.
 #pragma once
 
+#include <algorithm>
 #include <coroutine>
 #include <cstddef>
 #include <memory>
+#include <optional>
 
 #include "absl/container/inlined_vector.h"
 #include "absl/functional/function_ref.h"
@@ -21,12 +23,10 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   Schedule(Simulation& simulation, Member member, const Signature& signature);
 
   [[nodiscard]] const Signature& signature() const { return signature_; }
-  // What the selection table gives this call.
-  [[nodiscard]] const Algorithm& algorithm() const {
-    return selector_.algorithm(signature_, size());
-  }
-  [[nodiscard]] const Rounds& rounds(const Pieces& data) const {
-    return selector_.rounds(signature_, size(), data);
+  // What the machine gives this call on an intracommunicator. `pieces` are as in Problem.
+  const Plan& choose_plan(int pieces = 0) {
+    plan_ = selector_.plan(signature_, communicator_->group(), pieces);
+    return *plan_;
   }
   void start(Task task);
 
@@ -50,9 +50,10 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
 
   // For the algorithm. Peers are ranks of the member's own group, or values of remote().
 
-  [[nodiscard]] int rank() const { return rank_; }
-  [[nodiscard]] int size() const { return communicator_->size(); }
-  [[nodiscard]] int root() const { return signature_.root; }
+  // From now on ranks are numbered as in the team, or with none as in the group.
+  void join(std::optional<Team> team) { team_ = team.value_or(Team()); }
+  [[nodiscard]] int rank() const { return team_.size == 0 ? rank_ : team_.number_of(rank_); }
+  [[nodiscard]] int size() const { return team_.size == 0 ? communicator_->size() : team_.size; }
   // On an intracommunicator the remote group is the member's own.
   [[nodiscard]] int remote_size() const { return communicator_->peers().size(); }
   [[nodiscard]] int remote(int rank) const { return rank + remote_shift_; }
@@ -62,7 +63,17 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   void receive(int peer, Space space);
   // The member's data to itself, which costs nothing.
   void keep(Bytes bytes, Space space) const;
-  void combine(Bytes left, Bytes right, Space out) const;
+  // These take the time that the machine gives them.
+  void combine(Bytes left, Bytes right, Space out);
+  void charge_copy(std::size_t bytes) { spend(network_.copy_time(bytes)); }
+  // Of the reduction's datatype, or one.
+  [[nodiscard]] std::size_t item_bytes() const { return combiner_.item_bytes(); }
+
+  // For an algorithm that posts many messages at once, since its rank handles one at a time.
+  [[nodiscard]] Time clock() const { return clock_; }
+  [[nodiscard]] Duration spacing(int peer, std::size_t bytes) const;
+  [[nodiscard]] Duration receive_overhead(int peer) const;
+  void go_on_at(Time time) { spend(std::max(time, clock_) - clock_); }
 
   class Wait {
    public:
@@ -103,6 +114,13 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   [[nodiscard]] Rank world_rank(int channel_rank) const {
     return channel_communicator_->group().world_rank(channel_rank);
   }
+  [[nodiscard]] int channel_rank(int peer) const {
+    return own_first_ + (team_.size == 0 ? peer : team_.rank_at(peer));
+  }
+  void spend(Duration time) {
+    clock_ += time;
+    idle_cost_ += time;
+  }
   [[nodiscard]] Context context() const { return channel_communicator_->context() | 1U; }
   [[nodiscard]] std::optional<Space> stable_place(const Blocks& blocks) const;
   bool collect();
@@ -122,6 +140,8 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   int remote_shift_ = 0;
   int tag_ = 0;
   Signature signature_;
+  PlanPtr plan_;
+  Team team_;  // Of no ranks while the member has joined none.
   Time clock_;
   Duration idle_cost_;  // For observers: of the steps so far, had every partner been ready.
   Duration step_cost_;

@@ -13,13 +13,22 @@ struct Prefix {
   bool has_value = false;
 };
 
-// These overwrite `data`.
+// These overwrite `data`, of which every rank holds an array, and leave the result in it.
+Task run_plan(Schedule& s, const Plan& plan, const Pieces& data, Prefix prefix = {});
+Task run_phase(Schedule& s, const Plan& plan, const Phase& phase, const Pieces& data,
+               Prefix prefix = {});
 Task run_rounds(Schedule& s, const Rounds& algorithm, const Pieces& data, Prefix prefix = {});
-Task run_reduce_scatter(Schedule& s, const Rounds& algorithm, const Pieces& data, Space result);
+Task run_tree(Schedule& s, const Phase& phase, Tree tree, const Pieces& data, Prefix prefix);
+// Then copies some pieces to `result`.
+Task run_and_keep(Schedule& s, const Plan& plan, const Pieces& data, Range kept, Space result);
+
+Task run_alltoall(Schedule& s, const Plan& plan, const Pieces& out, const Pieces& in);
 
 Task tree_bcast(Schedule& s, Tree tree, Space data);
 // `result` counts at the root alone, where it may be `own`.
 Task tree_reduce(Schedule& s, Tree tree, Bytes own, Space result);
+// A Bcast of `result`, or a Reduce, in the phase's segments.
+Task tree_in_segments(Schedule& s, const Phase& phase, Tree tree, Bytes own, Space result);
 // `all` counts at the root alone. A root with an empty `own` keeps nothing of a scatter.
 Task tree_gather(Schedule& s, Tree tree, Bytes own, Space all);
 Task tree_scatter(Schedule& s, Tree tree, Bytes all, Space own, std::size_t each);
@@ -41,6 +50,7 @@ Task reduce_to_remote(Schedule& s, Space data, int root);
 Task inter_allreduce(Schedule& s, Space data);
 Task inter_reduce_scatter(Schedule& s, const Pieces& data, Space result);
 Task inter_allgather(Schedule& s, Bytes own, const Pieces& all);
+Task inter_alltoall(Schedule& s, const Pieces& out, const Pieces& in);
 
 Task nothing();
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "engine/shared_memory_transport.hpp"
+#include "libmupi/collectives/catalogue.hpp"
 #include "libmupi/collectives/channel.hpp"
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/comm/communicators.hpp"
@@ -16,41 +17,18 @@
 namespace mupi::collectives {
 namespace {
 
-// The example of docs/architecture.md.
-const Algorithm ring_allreduce =
-    Rounds{.count = [](int ranks, const Pieces& /*data*/) { return 2 * (ranks - 1); },
-           .step =
-               [](int ranks, const Pieces& data, int round, int rank) {
-                 const int sent = ring_neighbor(rank, -(round % ranks), ranks);
-                 return Step{.to = ring_neighbor(rank, 1, ranks),
-                             .sent = data.share({sent, 1}, ranks),
-                             .from = ring_neighbor(rank, -1, ranks),
-                             .received = data.share({ring_neighbor(sent, -1, ranks), 1}, ranks),
-                             .combines = round < ranks - 1};
-               }};
-
-// One chain runs down from the root, and one up.
-const Algorithm two_chains = TreeShape{
-    .parent = [](int /*ranks*/, int root, int rank) { return rank < root ? rank + 1 : rank - 1; },
-    .child =
-        [](int ranks, int root, int rank, int index) {
-          if (rank <= root && rank > 0 && index-- == 0) {
-            return rank - 1;
-          }
-          return rank >= root && rank + 1 < ranks && index == 0 ? rank + 1 : proc_null;
-        },
-    .subtree =
-        [](int ranks, int root, int rank) {
-          const int first = rank <= root ? 0 : rank;
-          return Range{first, (rank < root ? rank + 1 : ranks) - first};
-        }};
-
-const auto new_table = std::to_array<Rule>(
-    {{.call = Call::allreduce, .algorithm = ring_allreduce, .condition = Rule::commutative},
-     {Call::bcast, two_chains},
-     {Call::reduce, two_chains},
-     {Call::gather, two_chains},
-     {Call::scatter, two_chains}});
+// Algorithms that the leader method knows only by their descriptions.
+CollectiveSettings new_table() {
+  CollectiveSettings settings;
+  for (const auto& [operation, algorithm] : {std::pair{"allreduce", "ring"},
+                                             {"bcast", "pipeline"},
+                                             {"reduce", "binary"},
+                                             {"gather", "binomial"},
+                                             {"scatter", "linear"}}) {
+    settings.rules.push_back({.operation = operation, .algorithm = algorithm});
+  }
+  return settings;
+}
 
 constexpr auto both_modes = {CollectiveMode::leader, CollectiveMode::messages};
 const Operation addition(Operation::Kind::sum);
@@ -77,14 +55,14 @@ Config two_levels(int ranks, std::size_t eager_limit = 1 << 16) {
 }
 
 // Runs one collective call on every rank, and gives the time at which the last one left it.
-Duration last_exit(Config config, CollectiveMode mode, SelectionTable table,
+Duration last_exit(Config config, CollectiveMode mode, const CollectiveSettings& table,
                    const std::function<void(Member)>& call) {
   config.collectives = mode;
+  config.machine.collectives = table;
   config.machine.fit_job(config.ranks);
   const engine::SharedMemoryWorld world(1);
   const auto transport = world.transport(0);
   Simulation simulation(config, *transport, [&] { call(communicators().world()); });
-  simulation.service<Selector>().use(table);
   simulation.run();
   EXPECT_EQ(simulation.finished_ranks(), config.ranks);
   const CollectiveCounts& counts = simulation.service<CallCounter>().counts;
@@ -129,24 +107,24 @@ std::function<void(Member)> checked_rooted(Call call, int root) {
 
 TEST(NewAlgorithm, InRoundsMeetsItsCostFormulaInBothModes) {
   for (const CollectiveMode mode : both_modes) {
-    EXPECT_EQ(last_exit(flat(7), mode, new_table, checked_allreduce(70)),
+    EXPECT_EQ(last_exit(flat(7), mode, new_table(), checked_allreduce(70)),
               Duration::nanoseconds(2 * 6 * 1040));
   }
 }
 
 TEST(NewAlgorithm, AsATreeMeetsItsCostFormulaInBothModes) {
   for (const CollectiveMode mode : both_modes) {
-    EXPECT_EQ(last_exit(flat(9), mode, new_table, checked_rooted(Call::bcast, 2)),
-              Duration::nanoseconds(6 * 1004));
-    EXPECT_EQ(last_exit(flat(9), mode, new_table, checked_rooted(Call::gather, 8)),
-              Duration::nanoseconds((8 * 1000) + (4 * 36)));
+    EXPECT_EQ(last_exit(flat(9), mode, new_table(), checked_rooted(Call::bcast, 2)),
+              Duration::nanoseconds(8 * 1004));
+    EXPECT_EQ(last_exit(flat(9), mode, new_table(), checked_rooted(Call::gather, 8)),
+              Duration::nanoseconds((3 * 1000) + (4 * 7)));
   }
 }
 
 TEST(NewAlgorithm, TakesTheSameTimeInBothModesOnTwoLevels) {
   const auto expect_same = [](const Config& config, const std::function<void(Member)>& call) {
-    EXPECT_EQ(last_exit(config, CollectiveMode::leader, new_table, call),
-              last_exit(config, CollectiveMode::messages, new_table, call));
+    EXPECT_EQ(last_exit(config, CollectiveMode::leader, new_table(), call),
+              last_exit(config, CollectiveMode::messages, new_table(), call));
   };
   for (const int ranks : {2, 13, 41}) {
     expect_same(two_levels(ranks), checked_allreduce(100));
@@ -160,7 +138,7 @@ TEST(NewAlgorithm, TakesTheSameTimeInBothModesOnTwoLevels) {
 TEST(Estimate, MatchesTheMessagesOfAnAllreduceAbove65536Ranks) {
   const Config config = two_levels(66'001);
   const auto seconds = [&](CollectiveMode mode) {
-    return last_exit(config, mode, textbook, checked_allreduce(2)).in_seconds();
+    return last_exit(config, mode, {}, checked_allreduce(2)).in_seconds();
   };
   EXPECT_NEAR(seconds(CollectiveMode::leader) / seconds(CollectiveMode::messages), 1, 0.001);
 }
@@ -186,12 +164,15 @@ TEST(Estimate, IsNearTheExactCriticalPathOfEveryAlgorithmAbove65536Ranks) {
   constexpr int ranks = 70'001;
   Idle idle(two_levels(ranks));
   const Pieces data(nullptr, Blocks::items(Buffer::of_bytes(nullptr, ranks)));
-  for (const Rule& rule : textbook) {
-    if (const auto* rounds = std::get_if<Rounds>(&rule.algorithm)) {
-      const Duration longest = std::ranges::max(idle.finder.exact(*rounds, data));
-      EXPECT_NEAR(idle.finder.estimate(*rounds, data).in_seconds() / longest.in_seconds(), 1, 0.15)
-          << "row " << &rule - textbook.data();
-    }
+  for (const auto& [call, name] : {std::pair{Call::allreduce, "textbook_recursive_doubling"},
+                                   {Call::allreduce, "textbook_rabenseifner"},
+                                   {Call::allgather, "bruck"},
+                                   {Call::reduce_scatter, "textbook_recursive_halving"},
+                                   {Call::scan, "recursive_doubling"}}) {
+    const auto* rounds = &std::get<Rounds>(find_algorithm(call, name)->description);
+    const Duration longest = std::ranges::max(idle.finder.exact(*rounds, data));
+    EXPECT_NEAR(idle.finder.estimate(*rounds, data).in_seconds() / longest.in_seconds(), 1, 0.15)
+        << name;
   }
 }
 
@@ -203,7 +184,7 @@ TEST(Estimate, OfAHugeBarrierHasTheStepsOfItsClosedFormOnEachLevel) {
   const auto barrier = [&](int ranks) {
     const GroupPtr group = Group::range(0, ranks);
     return leader::PathFinder(config.machine, network::model_of(idle.simulation), *group)
-        .find(idle.simulation.service<Selector>().rounds({}, ranks, no_pieces), no_pieces)
+        .find(idle.simulation.service<Selector>().rounds({}, *group, no_pieces), no_pieces)
         .from(0);
   };
   EXPECT_EQ(barrier(1 << 16), Duration::microseconds(1204));

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "libmupi/collectives/algorithm.hpp"
+#include "libmupi/collectives/catalogue.hpp"
 #include "libmupi/collectives/distribution.hpp"
 #include "libmupi/collectives/leader/block_tree.hpp"
 
@@ -65,10 +65,15 @@ int descendants(const Tree& tree, int rank) {
   return count;
 }
 
-TEST(BinomialTree, ReachesEveryRankOnceFromAnyRoot) {
-  for (int size = 1; size < 40; ++size) {
-    for (int root = 0; root < size; ++root) {
-      EXPECT_EQ(descendants(Tree(binomial_tree, size, root), root), size);
+TEST(Trees, OfAGatherOrScatterReachEveryRankOnceFromAnyRoot) {
+  for (const Call call : {Call::gather, Call::scatter}) {
+    for (const auto name : {"linear", "binomial", "textbook_binomial"}) {
+      const auto& shape = std::get<TreeShape>(find_algorithm(call, name)->description);
+      for (int size = 1; size < 40; ++size) {
+        for (int root = 0; root < size; ++root) {
+          EXPECT_EQ(descendants(Tree(shape, size, root), root), size) << name;
+        }
+      }
     }
   }
 }

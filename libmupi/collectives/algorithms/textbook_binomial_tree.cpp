@@ -40,6 +40,7 @@ Range binomial_subtree(int ranks, int root, int rank) {
 
 }  // namespace
 
-extern const Algorithm binomial_tree = TreeShape{binomial_parent, binomial_child, binomial_subtree};
+extern const Algorithm textbook_binomial_tree =
+    TreeShape{binomial_parent, binomial_child, binomial_subtree};
 
 }  // namespace mupi::collectives

@@ -5,21 +5,16 @@
 
 namespace mupi::collectives {
 
-extern const Algorithm recursive_doubling =
+extern const Algorithm textbook_recursive_doubling =
     Rounds{.count = [](int ranks, const Pieces& /*data*/) { return Butterfly(ranks).steps() + 2; },
            .step =
                [](int ranks, const Pieces& data, int round, int rank) {
                  const ButterflySteps butterfly(ranks, rank);
-                 if (round == 0) {
-                   return butterfly.fold(data.whole());
-                 }
-                 if (round <= butterfly.steps()) {
-                   return butterfly.exchange(1 << (round - 1), data.whole(), data.whole(), true);
-                 }
+                 Step step = butterfly.doubling(data, round);
                  // A path through all exchanges has an extra at both ends only if most positions
                  // have one.
-                 Step step = butterfly.unfold(data.whole());
-                 step.hints.overlapped = butterfly.extras() <= butterfly.positions() / 2;
+                 step.hints.overlapped =
+                     round > butterfly.steps() && butterfly.extras() <= butterfly.positions() / 2;
                  return step;
                }};
 

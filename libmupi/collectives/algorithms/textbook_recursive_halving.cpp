@@ -6,14 +6,14 @@
 
 namespace mupi::collectives {
 
-extern const Algorithm recursive_halving =
+extern const Algorithm textbook_recursive_halving =
     Rounds{.count = [](int ranks, const Pieces& /*data*/) { return Butterfly(ranks).steps() + 3; },
            .step =
                [](int ranks, const Pieces& data, int round, int rank) {
                  const ButterflySteps butterfly(ranks, rank);
                  const auto blocks_of = [&](Range shares) { return butterfly.parties_at(shares); };
                  if (round == 0) {
-                   return butterfly.fold(data.whole());
+                   return butterfly.fold(data.whole()).after_copying(data.bytes());
                  }
                  if (round <= butterfly.steps()) {
                    return butterfly.halve(1 << (round - 1), blocks_of);

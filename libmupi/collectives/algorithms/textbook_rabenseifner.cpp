@@ -5,7 +5,7 @@
 
 namespace mupi::collectives {
 
-extern const Algorithm rabenseifner = Rounds{
+extern const Algorithm textbook_rabenseifner = Rounds{
     .count = [](int ranks, const Pieces& /*data*/) { return (2 * Butterfly(ranks).steps()) + 2; },
     .step =
         [](int ranks, const Pieces& data, int round, int rank) {
@@ -15,7 +15,7 @@ extern const Algorithm rabenseifner = Rounds{
           };
           const int steps = butterfly.steps();
           if (round == 0) {
-            return butterfly.fold(data.whole());
+            return butterfly.fold(data.whole()).after_copying(data.bytes());
           }
           if (round <= steps) {
             return butterfly.halve(1 << (round - 1), items_of);
