@@ -101,6 +101,17 @@ def allreduce() -> None:
                   at_most=1.5)
 
 
+def realistic_machine() -> None:
+    """Whole runs, since working out a call's cost comes once, at its first use."""
+    for call, label in (("barrier", "barrier"), ("short-allreduce", "allreduce of one double")):
+        program = loop(call, 10)
+        pairs = [(simulate(program, MILLION).seconds,
+                  simulate(program, MILLION, machine="archer2").seconds) for _ in range(7)]
+        ideal, real = sorted(pairs, key=lambda pair: pair[1] / pair[0])[len(pairs) // 2]
+        print_row(f"`archer2` against the ideal network: 10 × {label}, 1,048,576 ranks",
+                  f"{real:.2f} s against {ideal:.2f} s", real / ideal, at_most=1.5)
+
+
 def profile_cost() -> None:
     for call in ("barrier", "ring"):
         program = loop(call, 20)
@@ -177,7 +188,7 @@ def phold(ross: Path | None) -> None:
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "floor": against_the_floor, "workers": two_workers, "allreduce": allreduce,
-        "profile": profile_cost,
+        "machine": realistic_machine, "profile": profile_cost,
         "paper": paper_sizes, "smpi": against_smpi, "phold": partial(phold, None)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",

@@ -1,13 +1,11 @@
 // A plain loop of one MPI call, which checks its result and prints nothing unless that is wrong.
 // The same file is built for mupi and for SimGrid's SMPI, so it has no globals.
 //
-// usage: loops barrier|ring|ring-back|allreduce ITERATIONS
+// usage: loops barrier|ring|ring-back|allreduce|short-allreduce ITERATIONS
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { doubles = 1024 };
 
 static int barriers(long iterations) {
   for (long left = iterations; left > 0; --left) {
@@ -28,7 +26,7 @@ static int ring(long iterations, int rank, int size, int step) {
   return token == (rank - (step * (iterations % size)) + size) % size;
 }
 
-static int allreduces(long iterations, int rank, int size) {
+static int allreduces(long iterations, int rank, int size, int doubles) {
   double* mine = malloc(sizeof(double) * 2 * doubles);
   if (mine == NULL) {
     return 0;
@@ -62,9 +60,11 @@ int main(int argc, char** argv) {
   } else if (strcmp(call, "ring-back") == 0) {
     right = ring(iterations, rank, size, -1);
   } else if (strcmp(call, "allreduce") == 0) {
-    right = allreduces(iterations, rank, size);
+    right = allreduces(iterations, rank, size, 1024);
+  } else if (strcmp(call, "short-allreduce") == 0) {
+    right = allreduces(iterations, rank, size, 1);
   } else {
-    fputs("usage: loops barrier|ring|ring-back|allreduce ITERATIONS\n", stderr);
+    fputs("usage: loops barrier|ring|ring-back|allreduce|short-allreduce ITERATIONS\n", stderr);
     MPI_Abort(MPI_COMM_WORLD, 2);
   }
   if (!right) {

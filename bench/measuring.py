@@ -53,11 +53,12 @@ class Simulated:
 
 
 def simulate(program: Sequence[Word], ranks: int, workers: int = 2,
-             compute: str = "none") -> Simulated:
+             compute: str = "none", machine: str | None = None) -> Simulated:
+    network = ["--machine", machine] if machine else ["--latency", "1us", "--bandwidth", "10GB/s"]
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.json"
         run = timed(BUILD / "bin/mupirun", "-np", ranks, "--workers", workers, "--compute", compute,
-                    "--latency", "1us", "--bandwidth", "10GB/s", "--report", report, *program)
+                    *network, "--report", report, *program)
         return Simulated(run.seconds, json.loads(report.read_text())["peak_memory_bytes"])
 
 

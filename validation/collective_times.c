@@ -1,5 +1,6 @@
-// Prints how long collectives take from the last rank's entry to the last rank's exit. It is for a
-// simulation, where all ranks share one clock, and can wait until an agreed time.
+// Prints how long collectives take from the last rank's entry to the last rank's exit, and in the
+// mean over ranks. It is for a simulation, where all ranks share one clock, and can wait until an
+// agreed time.
 //
 // usage: collective_times CALL...
 #include <mpi.h>
@@ -9,7 +10,8 @@
 
 #include "mupi.h"
 
-enum { spread_nanoseconds = 20000 };
+enum { spread_nanoseconds = 20000, calls_in_loop = 16 };
+enum { simultaneous, staggered, one_late, after_barrier, in_loop, arrivals };
 
 static int rank;
 static int size;
@@ -18,7 +20,7 @@ static int size;
 static unsigned delay(int arrival) {
   const unsigned scattered = (((unsigned)rank + 1) * 2654435761U >> 8) % spread_nanoseconds;
   const unsigned alone = rank == size / 3 ? 50 * spread_nanoseconds : 0;
-  return arrival == 0 ? 0 : arrival == 1 ? scattered : alone;
+  return arrival == staggered ? scattered : arrival == one_late ? alone : 0;
 }
 
 // Calls that give each rank a block take `all` with room for them.
@@ -42,30 +44,45 @@ static void call(const char* name, double* own, double* all, int count) {
     MPI_Allgather(own, count, MPI_DOUBLE, all, count, MPI_DOUBLE, world);
   } else if (strcmp(name, "reduce_scatter") == 0) {
     MPI_Reduce_scatter_block(all, own, count, MPI_DOUBLE, MPI_SUM, world);
+  } else if (strcmp(name, "alltoall") == 0) {
+    MPI_Alltoall(MPI_IN_PLACE, count, MPI_DOUBLE, all, count, MPI_DOUBLE, world);
   } else {
     MPI_Abort(world, 2);
   }
 }
 
 static void time_call(const char* name, int count, double* start) {
-  static const char* const arrivals[] = {"simultaneous", "staggered", "one-late"};
+  static const char* const names[] = {"simultaneous", "staggered", "one-late", "after-barrier",
+                                      "loop"};
   const int rooted = strcmp(name, "gather") == 0 || strcmp(name, "scatter") == 0;
-  const int has_blocks = rooted ? rank == 0 : strstr(name, "gather") || strstr(name, "scatter");
+  const int has_blocks =
+      rooted ? rank == 0
+             : strstr(name, "gather") || strstr(name, "scatter") || strstr(name, "toall");
   double* own = calloc((size_t)count * (has_blocks ? size + 1 : 1) + 1, sizeof(double));
   if (own == NULL) {
     MPI_Abort(MPI_COMM_WORLD, 1);
     return;
   }
-  for (int arrival = 0; arrival < 3; ++arrival) {
-    *start += 1;
+  for (int arrival = 0; arrival < arrivals; ++arrival) {
+    *start += 4;
     mupi_charge(*start + (1e-9 * delay(arrival)) - MPI_Wtime());
+    if (arrival == after_barrier) {
+      MPI_Barrier(MPI_COMM_WORLD);
+    }
+    const int calls = arrival == in_loop ? calls_in_loop : 1;
     double times[2] = {MPI_Wtime()};
-    call(name, own, own + count, count);
+    for (int index = 0; index < calls; ++index) {
+      call(name, own, own + count, count);
+    }
     times[1] = MPI_Wtime();
+    double sum = times[1] - times[0];
+    // What follows must not share the network with the call.
+    mupi_charge(*start + 3 - MPI_Wtime());
+    MPI_Reduce(rank == 0 ? MPI_IN_PLACE : &sum, &sum, 1, MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
     MPI_Reduce(rank == 0 ? MPI_IN_PLACE : times, times, 2, MPI_DOUBLE, MPI_MAX, 0, MPI_COMM_WORLD);
     if (rank == 0) {
-      printf("%s %zu %s %.6f\n", name, count * sizeof(double), arrivals[arrival],
-             1e6 * (times[1] - times[0]));
+      printf("%s %zu %s %.6f %.6f\n", name, count * sizeof(double), names[arrival],
+             1e6 * (times[1] - times[0]) / calls, 1e6 * sum / size / calls);
     }
   }
   free(own);

@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Compares the times of leader collectives with the same algorithms run as messages, and with the
-closed forms. Prints the worst differences as a table, and fails if any is above 15%."""
+closed forms. Prints the worst differences as a table, and fails if any that is bounded is above
+15%."""
 
 import argparse
 import dataclasses
@@ -16,7 +17,10 @@ BIN = Path(os.environ.get("MUPI_BUILD_DIR", ROOT / "build")) / "bin"
 
 CALLS = ("barrier", "allreduce", "bcast", "reduce")
 # Some of these need memory for the square of the ranks.
-MORE_CALLS = ("long_allreduce", "gather", "scatter", "scan", "allgather", "reduce_scatter")
+MORE_CALLS = ("long_allreduce", "gather", "scatter", "scan", "allgather", "reduce_scatter",
+              "alltoall")
+ROOTED = ("bcast", "reduce", "gather", "scatter")
+ARRIVALS = ("simultaneous", "staggered", "one-late", "after-barrier", "loop")
 RANKS = (2, 3, 5, 7, 12, 13, 24, 64, 100, 1008, 1024, 4099, 16128)
 TOLERANCE = 0.15
 
@@ -48,12 +52,18 @@ class Row:
     ranks: int
     leader: float
     messages: float
+    leader_mean: float
+    messages_mean: float
     closed_form: float | None
 
     @property
     def difference(self) -> float:
         # A late rank that finds its data there takes no time at all.
         return abs(self.leader - self.messages) / max(self.messages, 0.001)
+
+    @property
+    def mean_difference(self) -> float:
+        return abs(self.leader_mean - self.messages_mean) / max(self.messages_mean, 0.001)
 
 
 def closed_form(call: str, size: int, ranks: int) -> float | None:
@@ -69,35 +79,46 @@ def closed_form(call: str, size: int, ranks: int) -> float | None:
 def simulate(program: Path, machine: str, ranks: int, mode: str,
              calls: Sequence[str]) -> list[list[str]]:
     with tempfile.NamedTemporaryFile("w", suffix=".toml", encoding="utf-8") as file:
-        file.write(MACHINES[machine])
+        file.write(MACHINES.get(machine, ""))
         file.flush()
         command = [str(BIN / "mupirun"), "-q", "-np", str(ranks), "--workers", "2", "--compute",
-                   "none", "--machine", file.name, "--collectives", mode, str(program), *calls]
+                   "none", "--machine", file.name if machine in MACHINES else machine,
+                   "--collectives", mode, str(program), *calls]
         run = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, timeout=600)
     return [line.split() for line in run.stdout.splitlines()]
 
 
 def measure(program: Path, machine: str, ranks: int, calls: Sequence[str] = CALLS) -> list[Row]:
     rows = []
-    for (call, size, arrival, leader), (*_, messages) in zip(
+    for (call, size, arrival, leader, leader_mean), (*_, messages, messages_mean) in zip(
             simulate(program, machine, ranks, "leader", calls),
             simulate(program, machine, ranks, "messages", calls), strict=True):
         has_form = machine == "flat" and arrival == "simultaneous"
         rows.append(Row(call, int(size), arrival, ranks, float(leader), float(messages),
+                        float(leader_mean), float(messages_mean),
                         closed_form(call, int(size), ranks) if has_form else None))
     return rows
 
 
 def worst_of(rows: Sequence[Row]) -> str:
-    worst = max(rows, key=lambda row: row.difference)
-    where = f" ({worst.ranks:,} ranks, {worst.size:,} B)" if worst.difference >= 0.0005 else ""
-    return f"{worst.difference:.1%}{where}"
+    return (f"{max(row.difference for row in rows):.1%}, "
+            f"{max(row.mean_difference for row in rows):.1%}")
+
+
+def bounded_differences(machine: str, row: Row) -> list[float]:
+    """Without a root, the members on MACHINES leave together, so only the last can agree there.
+    On other machines they leave as if all had entered with the last."""
+    if machine in MACHINES:
+        return [row.difference] if row.arrival in ARRIVALS[:3] else []
+    return [row.difference, row.mean_difference] if row.arrival == "simultaneous" else []
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ranks", type=int, nargs="+", default=RANKS)
     parser.add_argument("--calls", nargs="+", default=CALLS, choices=CALLS + MORE_CALLS)
+    parser.add_argument("--machines", nargs="+", default=MACHINES,
+                        help=f"presets, files, or some of {', '.join(MACHINES)} (default: these)")
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
@@ -105,22 +126,25 @@ def main() -> int:
         source = Path(__file__).with_suffix(".c")
         subprocess.run(["mpicc", "-O2", f"-I{ROOT}/include", str(source), "-o", str(program)],
                        check=True)
-        print("| machine | call | simultaneous | staggered | one late |\n" + "| --- " * 5 + "|")
+        print("The worst difference for the last rank, and in the mean over ranks.\n")
+        print(f"| machine | call | {' | '.join(ARRIVALS)} |\n" + "| --- " * 7 + "|")
+        differences: list[float] = []
         rows: list[Row] = []
-        for machine in MACHINES:
+        for machine in options.machines:
             found = [row for ranks in options.ranks
                      for row in measure(program, machine, ranks, options.calls)]
             for call in options.calls:
                 cells = [worst_of([row for row in found if (row.call, row.arrival) == (call, each)])
-                         for each in ("simultaneous", "staggered", "one-late")]
+                         for each in ARRIVALS]
                 print(f"| {machine} | {call} | {' | '.join(cells)} |", flush=True)
             rows += found
+            differences += [each for row in found for each in bounded_differences(machine, row)]
 
     errors = [abs(time / row.closed_form - 1) for row in rows if row.closed_form is not None
               for time in (row.leader, row.messages)]
     if errors:
         print(f"\nWorst of {len(errors)} differences from a closed form: {max(errors):.2%}")
-    return int(max(errors + [row.difference for row in rows]) > TOLERANCE)
+    return int(max(errors + differences) > TOLERANCE)
 
 
 if __name__ == "__main__":

@@ -12,8 +12,8 @@ class Barrier final : public leader::Synchronised {
  public:
   // It takes the fixed time, if that is not zero.
   Barrier(const Origin& origin, Duration fixed)
-      : Synchronised(origin, fixed != Duration() ? leader::CriticalPaths(fixed)
-                                                 : origin.channel.critical_paths({}, no_pieces)) {}
+      : Synchronised(origin, fixed != Duration() ? leader::Timing{leader::CriticalPaths(fixed)}
+                                                 : origin.channel.costs().timing({}, no_pieces)) {}
 };
 
 // MPI_Finalize has a channel of its own, so it never pairs with a collective that a rank left out.
@@ -43,9 +43,9 @@ class Finalization final : public Service {
       .next_instance<Barrier>(member.rank, signature, simulation().machine().barrier_time);
 }
 
-// Gives where the release time will be, or null if the barrier is over. Its frame is gone by the
+// Gives where the release will be, or null if the barrier is over. Its frame is gone by the
 // time that the rank is parked.
-[[gnu::noinline]] const Time* enter_barrier(Member member) {
+[[gnu::noinline]] const Channel::Release* enter_barrier(Member member) {
   constexpr Signature signature;
   member = member.in_whole();
   if (!uses_leader(member, signature)) [[unlikely]] {
@@ -53,25 +53,25 @@ class Finalization final : public Service {
     return nullptr;
   }
   Barrier& instance = next_barrier(member, signature);
-  const Time* release = &instance.channel().release().time;
+  const Channel::Release* release = &instance.channel().release();
   instance.arrive(member.rank);
   return release;
 }
 
-[[gnu::noinline]] const Time* enter_finalization() {
+[[gnu::noinline]] const Channel::Release* enter_finalization() {
   if (simulation().config().ranks == 1) {
     return nullptr;
   }
   const Duration least = simulation().machine().least_latency();
   Channel& channel = simulation().service<Finalization>().channel();
   channel.instance_at<Barrier>(0, {}, least).arrive(0);
-  return &channel.release().time;
+  return &channel.release();
 }
 
-void await_release(const Time* release) {
+void await_release(const Channel::Release* release) {
   if (release != nullptr) {
     simulation().block();
-    simulation().advance_to(*release);
+    release->leave(simulation());
   }
 }
 

@@ -18,12 +18,10 @@ Channel::Channel(Simulation& simulation, Communicator& communicator, bool counti
       waiting_(simulation.service<Waiting>()),
       dispatcher_(simulation.service<Dispatcher>()),
       counts_(simulation.service<CallCounter>().counts),
-      selector_(simulation.service<Selector>()),
-      network_(network::model_of(simulation)),
       communicator_(communicator),
       distribution_(communicator.group(), simulation.engine()),
       sequences_(counting ? distribution_.local_count() : 0),
-      path_finder_(simulation.machine(), network_, communicator.group()) {}
+      costs_(simulation, communicator.group()) {}
 
 Channel& Channel::attach(Simulation& simulation, Communicator& communicator) {
   communicator.collective_state() = std::make_unique<Channel>(simulation, communicator);
@@ -66,11 +64,11 @@ InstancePtr Channel::close_oldest() {
   return closed;
 }
 
-Time Channel::start_sending(int rank, int peer, std::size_t bytes) {
+Time Channel::start_sending(int rank, Duration length) {
   sending_ends_.resize(distribution_.local_count());
   Time& end = sending_ends_[distribution_.local_index(rank)];
   const Time start = std::max(simulation_.now(), end);
-  end = start + idle_cost(rank, peer, bytes).transfer();
+  end = start + length;
   return start;
 }
 

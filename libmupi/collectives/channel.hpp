@@ -11,9 +11,10 @@
 #include "libmupi/collectives/call_counts.hpp"
 #include "libmupi/collectives/distribution.hpp"
 #include "libmupi/collectives/instance.hpp"
-#include "libmupi/collectives/leader/critical_paths.hpp"
+#include "libmupi/collectives/leader/call_costs.hpp"
 #include "libmupi/collectives/selection.hpp"
 #include "libmupi/p2p/waiting.hpp"
+#include "libmupi/rank_observer.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi::collectives {
@@ -28,6 +29,16 @@ class Channel final : public Communicator::Attachment {
     Time time;
     InstancePtr result;
     Duration late_cost;  // The part of the cost that no member knew when it arrived.
+    std::shared_ptr<leader::Lags> lags;
+    const Group* group = nullptr;
+
+    // Moves the running member's clock to its end.
+    void leave(Simulation& simulation) const {
+      const Duration lag =
+          lags != nullptr ? lags->of(group->rank_of(simulation.rank())) : Duration();
+      simulation.advance_to(time + lag);
+      tell_collective_cost(late_cost + lag);
+    }
   };
 
   // Without `counting` it spends nothing on each member, and next_instance() is not to be used.
@@ -43,21 +54,8 @@ class Channel final : public Communicator::Attachment {
   [[nodiscard]] Communicator& communicator() const { return communicator_; }
   [[nodiscard]] const Group& group() const { return communicator_.group(); }
   [[nodiscard]] const Distribution& distribution() const { return distribution_; }
-  [[nodiscard]] const network::NetworkModel& network() const { return network_; }
-  leader::PathFinder& path_finder() { return path_finder_; }
+  leader::CallCosts& costs() { return costs_; }
   Release& release() { return release_; }
-
-  // Of a message between two members.
-  [[nodiscard]] network::IdleCost idle_cost(int from, int to, std::size_t bytes) const {
-    return network_.idle_cost(group().world_rank(from), group().world_rank(to), bytes);
-  }
-  // Of the algorithm that a call gets.
-  leader::CriticalPaths critical_paths(const Signature& signature, const Pieces& data) {
-    return path_finder_.find(selector_.rounds(signature, group(), data), data);
-  }
-  [[nodiscard]] Tree tree(const Signature& signature) const {
-    return selector_.tree(signature, group());
-  }
 
   // The instance of the running member's next collective. The first to ask makes it, and a
   // signature other than that one's ends the run. The member must then count itself.
@@ -83,9 +81,9 @@ class Channel final : public Communicator::Attachment {
     return static_cast<T&>(*instance);
   }
 
-  // When the running member can begin to send so much to a peer, in a collective that does not
+  // When the running member can begin to send for so long, in a collective that does not
   // synchronise: not before its data of the previous one has left.
-  Time start_sending(int rank, int peer, std::size_t bytes);
+  Time start_sending(int rank, Duration length);
 
  private:
   friend class Instance;
@@ -102,13 +100,11 @@ class Channel final : public Communicator::Attachment {
   Waiting& waiting_;
   Dispatcher& dispatcher_;
   CollectiveCounts& counts_;
-  const Selector& selector_;
-  const network::NetworkModel& network_;
   Communicator& communicator_;
   Distribution distribution_;
   std::vector<std::uint32_t> sequences_;
   Release release_;
-  leader::PathFinder path_finder_;
+  leader::CallCosts costs_;
   std::size_t live_instances_ = 0;
   std::deque<InstancePtr> open_;
   std::vector<Time> sending_ends_;

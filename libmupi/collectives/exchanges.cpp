@@ -60,6 +60,9 @@ RequestPtr alltoall(Member member, const Blocks& send, const Blocks& receive, Fo
   if (signature.call == Call::alltoall && !member->is_inter()) {
     signature.bytes = send[0].bytes();
     check_own_block(signature, signature.bytes, receive[0].bytes());
+    if (uses_leader(member, signature)) {
+      return leader::alltoall(member, signature, send, receive);
+    }
   }
   auto s = messages::open(member, signature);
   if (receive.bytes() == (member->is_inter() ? 0 : receive[member.rank].bytes())) {

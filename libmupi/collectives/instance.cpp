@@ -53,7 +53,7 @@ void Instance::accept(const PacketHead& head, Time stamp, engine::Bytes body) {
 }
 
 void Instance::disconnect_if_done() {
-  if (is_closed() && missing_packets_ == 0) {
+  if (is_closed() && missing_packets_ == 0 && !awaits_more()) {
     channel_.dispatcher_.disconnect(*this);
   }
 }

@@ -60,6 +60,8 @@ class Instance : public engine::Pooled {
   // Runs in the fiber of the last local member.
   virtual void all_joined() {}
   virtual void receive(int /*topic*/, Time /*stamp*/, engine::Bytes /*body*/) {}
+  // Whether packets may still come that were not expected ahead.
+  [[nodiscard]] virtual bool awaits_more() const { return false; }
 
   // A topic is not negative.
   void send(engine::WorkerId to, int topic, Time stamp, engine::Bytes body = {}) const;

@@ -74,6 +74,7 @@ struct Phase {
   [[nodiscard]] int root_in(const Team& team) const {
     return root == last_of_team ? team.size - 1 : root;
   }
+  bool operator==(const Phase&) const = default;
 };
 
 struct Plan {

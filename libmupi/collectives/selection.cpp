@@ -1,6 +1,6 @@
 #include "libmupi/collectives/selection.hpp"
 
-#include "libmupi/collectives/catalogue.hpp"
+#include "libmupi/collectives/leader/scope.hpp"
 #include "libmupi/support/mix.hpp"
 
 namespace mupi::collectives {
@@ -10,11 +10,7 @@ constexpr std::size_t most_cached_plans = 4096;
 
 }  // namespace
 
-Selector::Selector(Simulation& simulation)
-    : config_(simulation.config()),
-      network_(network::model_of(simulation)),
-      is_textbook_(config_.machine.collectives.table == SelectionTable::textbook &&
-                   config_.machine.collectives.rules.empty()) {}
+Selector::Selector(Simulation& simulation) : config_(simulation.config()) {}
 
 std::size_t Selector::ProblemHash::operator()(const Problem& problem) const {
   return mix(mix(problem.bytes, static_cast<unsigned>(problem.call)),
@@ -40,22 +36,15 @@ const PlanPtr& Selector::plan(const Signature& signature, const Group& group, in
   return latest_->second;
 }
 
-const Rounds& Selector::rounds(const Signature& signature, const Group& group,
-                               const Pieces& data) const {
-  return is_in_rounds(signature, group, data.size())
-             ? *plan(signature, group, data.size())->phases.front().rounds
-             : std::get<Rounds>(
-                   find_algorithm(Call::barrier, "textbook_recursive_doubling")->description);
-}
-
-bool Selector::is_in_rounds(const Signature& signature, const Group& group, int pieces) const {
-  const Phase* phase = plan(signature, group, pieces)->only_phase();
-  return phase != nullptr && phase->rounds != nullptr && !phase->rounds->skips_empty;
-}
-
-bool Selector::is_one_tree(const Signature& signature, const Group& group) const {
-  const Phase* phase = plan(signature, group)->only_phase();
-  return phase != nullptr && phase->tree != nullptr && phase->segment_bytes == 0;
+bool Selector::decide(const Group& group, const Signature& signature, int pieces) const {
+  if (group.size() == 1) {
+    return false;
+  }
+  if (signature.call == Call::barrier && config_.machine.barrier_time != Duration()) {
+    return true;
+  }
+  return !config_.wants_messages() &&
+         leader::can_carry(config_.machine, *plan(signature, group, pieces), signature);
 }
 
 }  // namespace mupi::collectives

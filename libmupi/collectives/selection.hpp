@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <unordered_map>
 
@@ -22,49 +23,19 @@ class Selector final : public Service {
   // `pieces` are as in Problem. The answer stays until the next call.
   [[nodiscard]] const PlanPtr& plan(const Signature& signature, const Group& group,
                                     int pieces = 0) const;
-  // For the leader method. Calls that have no algorithm of their own ask for a barrier's.
-  [[nodiscard]] const Rounds& rounds(const Signature& signature, const Group& group,
-                                     const Pieces& data) const;
-  [[nodiscard]] Tree tree(const Signature& signature, const Group& group) const {
-    return {*plan(signature, group)->phases.front().tree, group.size(), signature.root};
-  }
 
+  // Members ask one after another, so the latest answer is kept.
   [[nodiscard]] bool uses_leader(const Communicator& communicator, const Signature& signature,
                                  int pieces = 0) const {
-    // Every worker holds all contributions to an allgather or a scan.
-    constexpr std::size_t most_assembled_bytes = std::size_t{1} << 30;
-    if (communicator.size() == 1 || communicator.is_inter()) {
+    if (communicator.is_inter()) {
       return false;
     }
-    if (config_.wants_messages()) {
-      return signature.call == Call::barrier && config_.machine.barrier_time != Duration();
+    const Question question{signature, communicator.group().fingerprint(), pieces};
+    if (question != latest_question_) [[unlikely]] {
+      latest_question_ = question;
+      latest_answer_ = decide(communicator.group(), signature, pieces);
     }
-    const auto in_rounds = [&] {
-      return is_textbook_ || is_in_rounds(signature, communicator.group(), pieces);
-    };
-    switch (signature.call) {
-      case Call::barrier:
-        return config_.machine.barrier_time != Duration() || in_rounds();
-      case Call::allreduce:
-      case Call::reduce_scatter:
-      case Call::reduce_scatter_block:
-        return in_rounds();
-      case Call::bcast:
-      case Call::reduce:
-      case Call::gather:
-      case Call::scatter:
-        // The leader method lets senders go on at once, which a rendezvous does not.
-        return network_.is_eager_everywhere(signature.bytes) &&
-               is_one_tree(signature, communicator.group());
-      case Call::allgather:
-      case Call::scan:
-      case Call::exscan:
-        return signature.bytes <= most_assembled_bytes / communicator.size() && in_rounds();
-      case Call::allgatherv:
-        return signature.bytes <= most_assembled_bytes && in_rounds();
-      default:
-        return false;
-    }
+    return latest_answer_;
   }
 
  private:
@@ -73,12 +44,19 @@ class Selector final : public Service {
   };
   using Plans = std::unordered_map<Problem, PlanPtr, ProblemHash>;
 
-  [[nodiscard]] bool is_in_rounds(const Signature& signature, const Group& group, int pieces) const;
-  [[nodiscard]] bool is_one_tree(const Signature& signature, const Group& group) const;
+  struct Question {
+    Signature signature;
+    std::uint64_t group = 0;
+    int pieces = -1;
+
+    bool operator==(const Question&) const = default;
+  };
+
+  [[nodiscard]] bool decide(const Group& group, const Signature& signature, int pieces) const;
 
   const Config& config_;
-  const network::NetworkModel& network_;
-  bool is_textbook_;
+  mutable Question latest_question_;
+  mutable bool latest_answer_ = false;
   mutable Plans plans_;
   mutable const Plans::value_type* latest_ = nullptr;
 };

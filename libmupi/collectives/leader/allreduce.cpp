@@ -14,7 +14,7 @@ class Allreduce final : public Synchronised {
  public:
   // `blocks()` gives the data as the algorithm sees it, and runs for the first member alone.
   Allreduce(const Origin& origin, const auto& blocks)
-      : Synchronised(origin, origin.channel.critical_paths(origin.first_caller.signature,
+      : Synchronised(origin, origin.channel.costs().timing(origin.first_caller.signature,
                                                            Pieces(nullptr, blocks()))),
         partials_(simulation_, channel().group().size(), signature().bytes) {}
 

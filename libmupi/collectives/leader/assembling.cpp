@@ -11,9 +11,9 @@ namespace {
 
 class Assembling final : public Synchronised {
  public:
-  // `paths(Channel&)` runs for the first member alone.
-  Assembling(const Origin& origin, const auto& paths)
-      : Synchronised(origin, paths(origin.channel)), assembly_(channel().group().size()) {}
+  // `timing(Channel&)` runs for the first member alone.
+  Assembling(const Origin& origin, const auto& timing)
+      : Synchronised(origin, timing(origin.channel)), assembly_(channel().group().size()) {}
 
   Assembly& assembly() { return assembly_; }
   Contributions& contributions() { return assembly_.contributions(); }
@@ -22,11 +22,11 @@ class Assembling final : public Synchronised {
   Bytes share() override { return contributions().share(); }
   void merge(Bytes share) override { contributions().merge(share); }
   void forget_share() override { contributions().clear(); }
-  // The members of an assembly do not know each other's sizes, so its paths are a barrier's.
+  // The members of an assembly do not know each other's sizes, so its timing is a barrier's.
   Duration late_cost() override {
     contributions().sort();
     return signature().call == Call::assembly
-               ? channel().path_finder().transfer(contributions().total_bytes())
+               ? channel().costs().transfer(contributions().total_bytes())
                : Duration();
   }
 
@@ -35,9 +35,9 @@ class Assembling final : public Synchronised {
 
 // Out of line, so that its frame is gone when the rank is parked.
 [[gnu::noinline]] Assembling& contribute_bytes(Member member, const Signature& signature,
-                                               const Buffer& own, const auto& paths) {
+                                               const Buffer& own, const auto& timing) {
   auto& instance =
-      Channel::of(simulation(), member).next_instance<Assembling>(member.rank, signature, paths);
+      Channel::of(simulation(), member).next_instance<Assembling>(member.rank, signature, timing);
   instance.contributions().add(member.rank, own);
   return instance;
 }
@@ -45,9 +45,9 @@ class Assembling final : public Synchronised {
 // `deliver` gets the Assembly.
 template <class Deliver>
 RequestPtr run_assembling(Member member, const Signature& signature, const Buffer& own,
-                          const auto& paths, Deliver deliver) {
+                          const auto& timing, Deliver deliver) {
   return Synchronised::take_part(
-      contribute_bytes(member, signature, own, paths), member.rank,
+      contribute_bytes(member, signature, own, timing), member.rank,
       [deliver = std::move(deliver)](Assembling& ended) { deliver(ended.assembly()); });
 }
 
@@ -73,7 +73,7 @@ RequestPtr allgather(Member member, const Signature& signature, const Buffer& se
                      const Blocks& receive) {
   return run_assembling(
       member, signature, send,
-      [&](Channel& channel) { return channel.critical_paths(signature, {nullptr, receive}); },
+      [&](Channel& channel) { return channel.costs().timing(signature, {nullptr, receive}); },
       [receive](Assembly& assembly) {
         receive.unpack(assembly.result<Scratch>(in_rank_order)->bytes());
       });
@@ -85,7 +85,7 @@ RequestPtr scan(Member member, const Signature& signature, const Buffer& send,
   return run_assembling(
       member, signature, send,
       [&](Channel& channel) {
-        return channel.critical_paths(signature, {nullptr, Blocks::items(send)});
+        return channel.costs().timing(signature, {nullptr, Blocks::items(send)});
       },
       [receive, last, combiner = Combiner(operation, *send.type)](Assembly& assembly) {
         const std::size_t bytes = receive.bytes();
@@ -105,7 +105,7 @@ RequestPtr start_assembly(Member member, engine::Bytes own, std::function<void(A
   if (member->size() > 1) {
     return leader::run_assembling(
         member, {.call = Call::assembly, .form = form}, data,
-        [](Channel& channel) { return channel.critical_paths({.call = Call::barrier}, no_pieces); },
+        [](Channel& channel) { return channel.costs().timing({.call = Call::barrier}, no_pieces); },
         std::move(done));
   }
   const auto alone = std::make_shared<Assembly>(1);

@@ -17,7 +17,8 @@ constexpr int most_exact_members = 1 << 16;
 constexpr std::size_t most_cached_paths = 16;
 constexpr int sampled_pairs = 64;
 
-// Tells apart the ways to divide one total.
+}  // namespace
+
 std::uint64_t division_of(const Pieces& pieces) {
   std::uint64_t hash = pieces.size();
   for (int index = 0; !pieces.is_uniform() && index < pieces.size(); ++index) {
@@ -25,8 +26,6 @@ std::uint64_t division_of(const Pieces& pieces) {
   }
   return hash;
 }
-
-}  // namespace
 
 CriticalPaths PathFinder::find(const Rounds& algorithm, const Pieces& data) {
   const Key key{&algorithm, data.bytes(), division_of(data)};

@@ -1,5 +1,5 @@
-// The cost of an algorithm in rounds under the leader method. A member's critical path is the
-// longest chain of messages from its arrival to the end of any member, so the latest of arrival
+// The cost of an algorithm in rounds where all members leave together. A member's critical path is
+// the longest chain of messages from its arrival to the end of any member, so the latest of arrival
 // plus critical path is when the last member would leave if the messages were really sent.
 #pragma once
 
@@ -14,6 +14,9 @@
 #include "libmupi/network/network_model.hpp"
 
 namespace mupi::collectives::leader {
+
+// Tells apart the ways to divide one total.
+std::uint64_t division_of(const Pieces& pieces);
 
 class CriticalPaths {
  public:

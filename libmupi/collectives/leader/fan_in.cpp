@@ -1,51 +1,66 @@
-// Reduce and Gather under the leader method. Each worker sends the root's worker one packet, and
-// only the root waits. It ends when it would in the tree, whose times workers work out as far as
-// they can.
+// Reduce and Gather under the leader method. Each worker sends the root's worker its data in one
+// packet. A member ends when it has heard from its children and sent to its parent.
 
-#include "absl/container/flat_hash_map.h"
-#include "libmupi/collectives/channel.hpp"
+#include <algorithm>
+#include <optional>
+#include <vector>
+
 #include "libmupi/collectives/completion.hpp"
 #include "libmupi/collectives/contributions.hpp"
+#include "libmupi/collectives/leader/along_tree.hpp"
 #include "libmupi/collectives/leader/leader.hpp"
+#include "libmupi/collectives/leader/meetings.hpp"
 #include "libmupi/collectives/leader/partial_results.hpp"
-#include "libmupi/collectives/tree_cost.hpp"
 
 namespace mupi::collectives::leader {
 namespace {
 
-class FanIn final : public Instance {
+class FanIn final : public AlongTree {
  public:
   explicit FanIn(const Origin& origin)
-      : Instance(origin),
-        tree_(channel().tree(signature())),
-        root_host_(
-            simulation_.engine().partition().owner(channel().group().world_rank(signature().root))),
-        partials_(simulation_, size(), signature().bytes),
-        gathered_(size()) {
-    announce();
-    if (hosts_root()) {
-      expect(static_cast<int>(channel().distribution().hosts().size()) - 1);
+      : AlongTree(origin), partials_(simulation_, size(), signature().bytes), gathered_(size()) {
+    if (is_local(tree().root)) {
+      missing_shares_ = static_cast<int>(channel().distribution().hosts().size()) - 1;
+      expect(missing_shares_);
     }
   }
 
   void join_as_root(const Buffer& data, const Operation& operation, Request& request) {
-    root_request_ = &request;
-    contribute(signature().root, simulation_.now(), data, operation);
+    const int root = tree().root;
+    tell_observers();
+    const Duration busiest = costs().busiest();
+    const Time start =
+        busiest != Duration() ? channel().start_sending(root, busiest) : simulation_.now();
+    contribute(root, start, data, operation);
     partials_.rely_on_running_rank(operation, *data.type);
+    count_request();
+    root_request_ = &request;
     for (const Scratch& share : std::exchange(early_shares_, {})) {
       merge(share.bytes());
     }
-    end_if_complete();
+    advance({root, 0, tree().child(root, 0), start, &request});
   }
 
-  // Returns when the member may go on.
-  Time join(int rank, const Buffer& data, const Operation& operation) {
-    const int parent = tree_.parent(rank);
-    const std::size_t bytes = tree_.edge_bytes(signature(), rank);
-    const Time start = channel().start_sending(rank, parent, bytes);
+  // Gives the member's request, or none if it has ended, at `end`.
+  RequestPtr join(int rank, const Buffer& data, const Operation& operation, Time& end) {
+    const int parent = tree().parent(rank);
+    const Hop hop = costs().hop(parent, rank);
+    tell_observers();
+    const Time start = channel().start_sending(rank, hop.pace);
     contribute(rank, start, data, operation);
-    end_if_complete();
-    return start + channel().idle_cost(rank, parent, bytes).sender_time();
+    Progress member{rank, 0, tree().child(rank, 0), start, nullptr};
+    if (member.next_child == proc_null && !hop.waits_for_receive) {
+      end = start + hop.sender_time;
+      if (hand_up(member, parent, hop)) {
+        advance(member);
+      }
+      return nullptr;
+    }
+    RequestPtr request = make_request<CollectiveRequest>(simulation_.rank());
+    count_request();
+    member.request = request.get();
+    advance(member);
+    return request;
   }
 
   void deliver(const Buffer& receive) {
@@ -58,17 +73,17 @@ class FanIn final : public Instance {
   }
 
  private:
-  // A member that has joined, and the time at which it has the data of so many of its children.
+  // A member, and the time at which it has the data of so many of its children.
   struct Progress {
     int rank;
     int children;
     int next_child;  // proc_null once it has all, and sends.
     Time time;
+    Request* request;
   };
 
   [[nodiscard]] int size() const { return channel().group().size(); }
   [[nodiscard]] bool is_gather() const { return signature().call == Call::gather; }
-  [[nodiscard]] bool hosts_root() const { return root_host_ == simulation_.engine().self(); }
 
   void contribute(int rank, Time time, const Buffer& data, const Operation& operation) {
     if (is_gather()) {
@@ -77,60 +92,89 @@ class FanIn final : public Instance {
       partials_.add(rank, data, operation);
     }
     latest_start_ = std::max(latest_start_, time);
-    advance({rank, 0, tree_.child(rank, 0), time});
-  }
-
-  [[nodiscard]] Progress after_receive(const Progress& parent, const Progress& child) const {
-    const auto cost =
-        channel().idle_cost(child.rank, parent.rank, tree_.edge_bytes(signature(), child.rank));
-    return {parent.rank, parent.children + 1, tree_.child(parent.rank, parent.children + 1),
-            cost.receive_end(child.time, parent.time)};
   }
 
   // Completes all the receives that a member's progress allows: its own, and then those above it.
   void advance(Progress member) {
-    while (member.next_child != proc_null || member.rank != tree_.root) {
-      const bool sends = member.next_child == proc_null;
-      const auto peer = waiting_.find(sends ? tree_.parent(member.rank) : member.next_child);
-      if (peer == waiting_.end() || peer->second.next_child != (sends ? member.rank : proc_null)) {
-        waiting_.emplace(member.rank, member);
+    while (true) {
+      if (member.next_child != proc_null) {
+        const std::optional<Progress> child = edges_.meet(member.next_child, member);
+        if (!child) {
+          return;
+        }
+        take_in(member, child->time, costs().hop(member.rank, member.next_child));
+      } else if (member.rank == tree().root) {
+        root_end_ = member.time;
+        end_root_if_complete();
+        return;
+      } else if (!send_up(member)) {
         return;
       }
-      member = sends ? after_receive(peer->second, member) : after_receive(member, peer->second);
-      waiting_.erase(peer);
     }
-    end_ = member.time;
   }
 
-  // The share is the number of waiting members, those, and the data.
+  // If the parent was waiting for this message, these two make `member` the parent, and are true.
+  bool send_up(Progress& member) {
+    const int parent = tree().parent(member.rank);
+    const Hop hop = costs().hop(parent, member.rank);
+    if (hop.waits_for_receive) {
+      await_receives(member.rank, 1, member.time + hop.sender_time, *member.request);
+    } else {
+      end(*member.request, member.time + hop.sender_time);
+    }
+    return hand_up(member, parent, hop);
+  }
+  bool hand_up(Progress& member, int parent, const Hop& hop) {
+    if (!is_local(parent)) {
+      tell_sent(parent, member.rank, member.time, hop);
+      return false;
+    }
+    const std::optional<Progress> receiver = edges_.meet(member.rank, member);
+    if (receiver) {
+      const Time sent = std::exchange(member, *receiver).time;
+      take_in(member, sent, hop);
+    }
+    return receiver.has_value();
+  }
+
+  void take_in(Progress& parent, Time sent, const Hop& hop) {
+    if (hop.waits_for_receive) {
+      acknowledge(parent.next_child, hop.send_end(sent, parent.time));
+    }
+    parent.time = hop.receive_end(sent, parent.time);
+    parent.next_child = tree().child(parent.rank, ++parent.children);
+  }
+
+  void message_left(int edge, Time sent) override {
+    if (std::optional<Progress> parent = edges_.meet(edge, {edge, 0, proc_null, sent, nullptr})) {
+      take_in(*parent, sent, costs().hop(parent->rank, edge));
+      advance(*parent);
+    }
+  }
+
   void all_joined() override {
-    if (hosts_root()) {
+    if (is_local(tree().root)) {
       return;
     }
     std::vector<std::byte> share;
-    append(share, engine::bytes_of(waiting_.size()));
-    for (const auto& [rank, member] : waiting_) {
-      append(share, engine::bytes_of(member));
-    }
     append(share, gathered_.share());
     partials_.append_share(share);
-    send(root_host_, 0, latest_start_ + simulation_.engine().lookahead().remote, share);
+    send(host_of(tree().root), data_topic, latest_start_ + simulation_.engine().lookahead().remote,
+         share);
   }
 
   // Other members may have ended, so a user operation needs the root to be there.
-  void receive(int /*topic*/, Time /*stamp*/, Bytes share) override {
+  void data_came(Bytes share) override {
     if (root_request_ == nullptr) {
       early_shares_.push_back(copy_of(share));
     } else {
       merge(share);
-      end_if_complete();
+      end_root_if_complete();
     }
   }
 
   void merge(Bytes share) {
-    for (auto left = engine::take<std::size_t>(share); left != 0; --left) {
-      advance(engine::take<Progress>(share));
-    }
+    --missing_shares_;
     if (is_gather()) {
       gathered_.merge(share);
     } else {
@@ -138,18 +182,18 @@ class FanIn final : public Instance {
     }
   }
 
-  void end_if_complete() {
-    if (end_) {
-      root_request_->end_at(*end_);
+  // The times may overtake the data.
+  void end_root_if_complete() {
+    if (root_end_ && missing_shares_ == 0) {
+      end(*root_request_, *root_end_);
     }
   }
 
-  Tree tree_;
-  engine::WorkerId root_host_;
   Request* root_request_ = nullptr;
+  std::optional<Time> root_end_;
+  int missing_shares_ = 0;
   Time latest_start_;
-  absl::flat_hash_map<int, Progress> waiting_;  // For a child, or for their parent to receive.
-  std::optional<Time> end_;
+  Meetings<Progress> edges_;
   PartialResults partials_;
   Contributions gathered_;
   std::vector<Scratch> early_shares_;
@@ -159,19 +203,18 @@ class FanIn final : public Instance {
 
 RequestPtr fan_in(Member member, const Signature& signature, const Buffer& send,
                   const Buffer& receive, const Operation& operation) {
-  Channel& channel = Channel::of(simulation(), member);
-  tell_tree_cost(channel, signature);
-  auto& instance = channel.next_instance<FanIn>(member.rank, signature);
-  if (member.rank != signature.root) {
-    const Time end = instance.join(member.rank, send, operation);
-    instance.count_member();
-    return conclude_at(end, signature.form);
+  auto& instance = Channel::of(simulation(), member).next_instance<FanIn>(member.rank, signature);
+  RequestPtr request;
+  Time end;
+  if (member.rank == signature.root) {
+    request = delivering([kept = boost::intrusive_ptr<FanIn>(&instance), receive,
+                          type = DatatypePtr(receive.type)] { kept->deliver(receive); });
+    instance.join_as_root(send, operation, *request);
+  } else {
+    request = instance.join(member.rank, send, operation, end);
   }
-  RequestPtr request = delivering([kept = boost::intrusive_ptr<FanIn>(&instance), receive,
-                                   type = DatatypePtr(receive.type)] { kept->deliver(receive); });
-  instance.join_as_root(send, operation, *request);
   instance.count_member();
-  return conclude(std::move(request), signature.form);
+  return request ? conclude(std::move(request), signature.form) : conclude_at(end, signature.form);
 }
 
 }  // namespace mupi::collectives::leader

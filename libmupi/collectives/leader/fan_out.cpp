@@ -1,27 +1,30 @@
-// Bcast and Scatter under the leader method. The data goes from the root to each worker once. Only
-// times go down the tree, so a member waits for those above it and for nobody else.
+// Bcast and Scatter under the leader method. The data goes from the root to each worker once. A
+// member ends when it has heard from its parent and sent to its children.
 
-#include "absl/container/flat_hash_map.h"
-#include "libmupi/collectives/channel.hpp"
+#include <optional>
+#include <ranges>
+#include <vector>
+
 #include "libmupi/collectives/completion.hpp"
+#include "libmupi/collectives/leader/along_tree.hpp"
 #include "libmupi/collectives/leader/leader.hpp"
+#include "libmupi/collectives/leader/meetings.hpp"
 #include "libmupi/collectives/packed.hpp"
-#include "libmupi/collectives/tree_cost.hpp"
 
 namespace mupi::collectives::leader {
 namespace {
 
-class FanOut final : public Instance {
+class FanOut final : public AlongTree {
  public:
-  explicit FanOut(const Origin& origin) : Instance(origin), tree_(channel().tree(signature())) {
-    announce();
-    expect(is_local(signature().root) ? 0 : 1);
+  explicit FanOut(const Origin& origin) : AlongTree(origin) {
+    expect(is_local(tree().root) ? 0 : 1);
   }
 
   void join_as_root(const Buffer& data, Request& request) {
-    const int root = signature().root;
-    const int farthest = tree_.farthest_child();
-    const Time start = channel().start_sending(root, farthest, bytes_to(farthest));
+    const int root = tree().root;
+    tell_observers();
+    const Time start = channel().start_sending(
+        root, std::max(costs().hop(root, tree().farthest_child()).pace, costs().busiest()));
     engine::Engine& engine = simulation_.engine();
     data_ = share_for(engine.self(), data);
     for (const engine::WorkerId host : channel().distribution().hosts()) {
@@ -30,38 +33,54 @@ class FanOut final : public Instance {
              is_scatter() ? share_for(host, data).bytes() : data_->bytes());
       }
     }
+    count_request();
     ready_.push_back({root, start, &request});
     forward();
   }
 
+  // A member that has nobody to wait for needs no request. Gives its end, and then it has joined.
+  std::optional<Time> join_at_once(int rank) {
+    tell_observers();
+    const std::optional<Side> parent =
+        data_ && costs().is_eager() ? edges_.take(rank) : std::nullopt;
+    if (!parent) {
+      return std::nullopt;
+    }
+    const Time end = send_down(
+        {rank, costs().hop(parent->rank, rank).receive_end(parent->time, simulation_.now()),
+         nullptr});
+    forward();
+    return end;
+  }
+
   void join(int rank, Request& request) {
-    expect(is_local(tree_.parent(rank)) ? 0 : 1);
-    match({rank, simulation_.now(), &request});
+    count_request();
+    match(rank, {rank, simulation_.now(), &request});
     forward();
   }
 
-  [[nodiscard]] Bytes data_for(int rank) const {
-    const std::size_t bytes = signature().bytes;
-    const std::size_t index = is_scatter() ? channel().distribution().local_index(rank) : 0;
-    return data_->bytes().subspan(index * bytes, bytes);
+  void deliver(int rank, const Buffer& receive) const {
+    if (receive.bytes() != 0) {
+      const std::size_t bytes = signature().bytes;
+      const std::size_t index = is_scatter() ? channel().distribution().local_index(rank) : 0;
+      receive.unpack(data_->bytes().subspan(index * bytes, bytes));
+    }
   }
 
  private:
-  enum Topic : int { data_topic, time_topic };
-
-  // A member with its request and the time of its call, or without one and the time at which its
-  // parent sent to it.
+  // One end of an edge: the child with the time of its call and its request, or the parent with the
+  // time at which it sent.
   struct Side {
     int rank;
     Time time;
     Request* request;
   };
+  struct Acknowledgement {
+    int sender;
+    Time end;
+  };
 
   [[nodiscard]] bool is_scatter() const { return signature().call == Call::scatter; }
-  [[nodiscard]] bool is_local(int rank) const {
-    return simulation_.engine().is_local(channel().group().world_rank(rank));
-  }
-  [[nodiscard]] std::size_t bytes_to(int rank) const { return tree_.edge_bytes(signature(), rank); }
 
   [[nodiscard]] Scratch share_for(engine::WorkerId host, const Buffer& data) const {
     if (!is_scatter()) {
@@ -83,73 +102,90 @@ class FanOut final : public Instance {
     return share;
   }
 
-  void receive(int topic, Time /*stamp*/, Bytes body) override {
-    if (topic == data_topic) {
-      data_ = copy_of(body);
-    } else {
-      match(engine::take<Side>(body));
-    }
+  void data_came(Bytes body) override {
+    data_ = copy_of(body);
+    forward();
+  }
+  void message_left(int edge, Time sent) override {
+    match(edge, {tree().parent(edge), sent, nullptr});
     forward();
   }
 
-  // The second side to come fixes when the member has its data.
-  void match(const Side& side) {
-    const auto [first, is_first] = unmatched_.try_emplace(side.rank, side);
-    if (is_first) {
+  // The second side to come fixes when the child has its data.
+  void match(int edge, const Side& side) {
+    const std::optional<Side> other = edges_.meet(edge, side);
+    if (!other) {
       return;
     }
-    const Side& member = side.request != nullptr ? side : first->second;
-    const Side& parent = side.request != nullptr ? first->second : side;
-    const auto cost = channel().idle_cost(tree_.parent(side.rank), side.rank, bytes_to(side.rank));
-    ready_.push_back({side.rank, cost.receive_end(parent.time, member.time), member.request});
-    unmatched_.erase(first);
+    const Side& child = side.request != nullptr ? side : *other;
+    const Side& parent = side.request != nullptr ? *other : side;
+    const Hop hop = costs().hop(parent.rank, edge);
+    ready_.push_back({edge, hop.receive_end(parent.time, child.time), child.request});
+    if (hop.waits_for_receive) {
+      acknowledgements_.push_back({parent.rank, hop.send_end(parent.time, child.time)});
+    }
   }
 
   // A time may overtake the data, which comes from another worker, and then waits for it here.
   void forward() {
     while (data_ && !ready_.empty()) {
-      Side member = ready_.back();
+      const Side member = ready_.back();
       ready_.pop_back();
-      for (int index = tree_.children(member.rank) - 1; index >= 0; --index) {
-        member.time += send_time(member, tree_.child(member.rank, index));
+      send_down(member);
+    }
+    for (; !acknowledgements_.empty(); acknowledgements_.pop_back()) {
+      acknowledge(acknowledgements_.back().sender, acknowledgements_.back().end);
+    }
+  }
+
+  // Ends the member's request, if it has one, and gives the time of its last send.
+  Time send_down(Side member) {
+    children_.clear();
+    for (int child = tree().child(member.rank, 0); child != proc_null;
+         child = tree().child(member.rank, static_cast<int>(children_.size()))) {
+      children_.push_back(child);
+    }
+    int waiting = 0;
+    for (const int child : children_ | std::views::reverse) {
+      const Hop hop = costs().hop(member.rank, child);
+      if (is_local(child)) {
+        match(child, {member.rank, member.time, nullptr});
+      } else {
+        tell_sent(child, child, member.time, hop);
       }
-      member.request->end_at(member.time);
+      member.time += hop.sender_time;
+      waiting += hop.waits_for_receive ? 1 : 0;
     }
+    if (waiting != 0) {
+      await_receives(member.rank, waiting, member.time, *member.request);
+    } else if (member.request != nullptr) {
+      end(*member.request, member.time);
+    }
+    return member.time;
   }
 
-  // Returns what it costs the parent.
-  Duration send_time(const Side& parent, int child) {
-    const auto cost = channel().idle_cost(parent.rank, child, bytes_to(child));
-    const Side side{child, parent.time, nullptr};
-    if (is_local(child)) {
-      match(side);
-    } else {
-      send(simulation_.engine().partition().owner(channel().group().world_rank(child)), time_topic,
-           parent.time + cost.latency(), engine::bytes_of(side));
-    }
-    return cost.sender_time();
-  }
-
-  Tree tree_;
   std::optional<Scratch> data_;  // For a scatter, the blocks of the local members.
-  absl::flat_hash_map<int, Side> unmatched_;
+  Meetings<Side> edges_;
   std::vector<Side> ready_;  // Members with the time at which they can send on.
+  std::vector<Acknowledgement> acknowledgements_;
+  std::vector<int> children_;
 };
 
 }  // namespace
 
 RequestPtr fan_out(Member member, const Signature& signature, const Buffer& send,
                    const Buffer& receive) {
-  Channel& channel = Channel::of(simulation(), member);
-  tell_tree_cost(channel, signature);
-  auto& instance = channel.next_instance<FanOut>(member.rank, signature);
-  RequestPtr request = delivering([kept = boost::intrusive_ptr<FanOut>(&instance), receive,
-                                   rank = member.rank, type = DatatypePtr(receive.type)] {
-    if (receive.bytes() != 0) {
-      receive.unpack(kept->data_for(rank));
-    }
-  });
-  if (member.rank == signature.root) {
+  auto& instance = Channel::of(simulation(), member).next_instance<FanOut>(member.rank, signature);
+  const bool is_root = member.rank == signature.root;
+  if (const auto end = is_root ? std::nullopt : instance.join_at_once(member.rank)) {
+    instance.deliver(member.rank, receive);
+    instance.count_member();
+    return conclude_at(*end, signature.form);
+  }
+  RequestPtr request =
+      delivering([kept = boost::intrusive_ptr<FanOut>(&instance), receive, rank = member.rank,
+                  type = DatatypePtr(receive.type)] { kept->deliver(rank, receive); });
+  if (is_root) {
     instance.join_as_root(send, *request);
   } else {
     instance.join(member.rank, *request);

@@ -18,6 +18,8 @@ RequestPtr allgather(Member member, const Signature& signature, const Buffer& se
                      const Blocks& receive);
 RequestPtr scan(Member member, const Signature& signature, const Buffer& send,
                 const Buffer& receive, const Operation& operation);
+RequestPtr alltoall(Member member, const Signature& signature, const Blocks& send,
+                    const Blocks& receive);
 
 // Bcast and Scatter. The root sends all of `send`; an empty `receive` gets nothing.
 RequestPtr fan_out(Member member, const Signature& signature, const Buffer& send,

@@ -12,33 +12,32 @@ Butterfly among_hosts(const Distribution& distribution) {
   return Butterfly(static_cast<int>(distribution.hosts().size()));
 }
 
+int butterfly_packets(const Distribution& distribution) {
+  const Butterfly butterfly = among_hosts(distribution);
+  const int place = distribution.own_place();
+  return butterfly.is_extra(place) ? 1 : butterfly.steps() + (butterfly.has_extra(place) ? 1 : 0);
+}
+
 }  // namespace
 
-// Waits for the packet of a topic, and merges it. Packets may come in any order.
-struct Synchronised::ShareAwaiter {
-  Synchronised& instance;
-  int topic;
+bool Synchronised::PacketAwaiter::await_ready() const {
+  return std::ranges::count(instance.received_, topic, &Received::topic) != 0;
+}
 
-  [[nodiscard]] auto find() const {
-    return std::ranges::find(instance.received_, topic, &Received::topic);
-  }
-  [[nodiscard]] bool await_ready() const { return find() != instance.received_.end(); }
-  void await_suspend(std::coroutine_handle<> /*exchange*/) const {
-    instance.awaited_topic_ = topic;
-  }
-  void await_resume() const {
-    const auto received = find();
-    instance.end_ = std::max(instance.end_, received->end);
-    instance.merge(received->share.bytes());
-    instance.received_.erase(received);
-  }
-};
+Scratch Synchronised::PacketAwaiter::await_resume() const {
+  const auto received = std::ranges::find(instance.received_, topic, &Received::topic);
+  instance.end_ = std::max(instance.end_, received->end);
+  Scratch body = std::move(received->share);
+  instance.received_.erase(received);
+  return body;
+}
 
-Synchronised::Synchronised(const Origin& origin, CriticalPaths paths)
-    : Instance(origin), paths_(std::move(paths)) {
-  const Butterfly butterfly = among_hosts(channel().distribution());
-  const int place = channel().distribution().own_place();
-  expect(butterfly.is_extra(place) ? 1 : butterfly.steps() + (butterfly.has_extra(place) ? 1 : 0));
+Synchronised::Synchronised(const Origin& origin, Timing timing)
+    : Synchronised(origin, std::move(timing), butterfly_packets(origin.channel.distribution())) {}
+
+Synchronised::Synchronised(const Origin& origin, Timing timing, int packets)
+    : Instance(origin), timing_(std::move(timing)) {
+  expect(packets);
 }
 
 void Synchronised::all_joined() {
@@ -57,19 +56,19 @@ Task Synchronised::exchange() {
   const Butterfly butterfly = among_hosts(channel().distribution());
   const int place = channel().distribution().own_place();
   if (butterfly.is_extra(place)) {
-    send_share(place - 1, fold_topic);
+    send_to(place - 1, fold_topic, share());
     forget_share();
-    co_await ShareAwaiter{*this, fold_topic};
+    merge((co_await PacketAwaiter{*this, fold_topic}).bytes());
   } else {
     if (butterfly.has_extra(place)) {
-      co_await ShareAwaiter{*this, fold_topic};
+      merge((co_await PacketAwaiter{*this, fold_topic}).bytes());
     }
     for (int distance = 1; distance < butterfly.positions(); distance *= 2) {
-      send_share(butterfly.partner(place, distance), distance);
-      co_await ShareAwaiter{*this, distance};
+      send_to(butterfly.partner(place, distance), distance, share());
+      merge((co_await PacketAwaiter{*this, distance}).bytes());
     }
     if (butterfly.has_extra(place)) {
-      send_share(place + 1, fold_topic);
+      send_to(place + 1, fold_topic, share());
     }
   }
   release();
@@ -77,19 +76,22 @@ Task Synchronised::exchange() {
 
 // The packet's stamp carries the latest end so far. It is a valid stamp, because no member is
 // released before that.
-void Synchronised::send_share(int place, int topic) {
-  send(channel().distribution().hosts()[place], topic, end_, share());
+void Synchronised::send_to(int place, int topic, Bytes body) {
+  send(channel().distribution().hosts()[place], topic, end_, body);
 }
 
 void Synchronised::release() {
   const Duration late = late_cost();
   const Time end = end_ + late;
   if (signature().form == Form::blocking) {
-    channel().release() = {end, readers_ != 0 ? this : nullptr, late};
+    channel().release() = {end, readers_ != 0 ? this : nullptr, late, timing_.lags,
+                           &channel().group()};
     channel().distribution().wake_all(simulation_.engine(), end);
   }
   for (Request* request : std::exchange(requests_, {})) {
-    request->end_at(end);
+    request->end_at(timing_.lags != nullptr
+                        ? end + timing_.lags->of(channel().group().rank_of(request->owner()))
+                        : end);
   }
 }
 

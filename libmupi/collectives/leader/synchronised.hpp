@@ -1,5 +1,5 @@
 // The leader method for calls without a root. When a worker's last member has joined, the workers
-// merge their shares in a butterfly, and each then releases all its members at one time. Packets do
+// merge their shares in a butterfly, and each then wakes all its members at one time. Packets do
 // not grow in number with the members, and a blocking call keeps no record of each.
 #pragma once
 
@@ -18,12 +18,12 @@ namespace mupi::collectives::leader {
 class Synchronised : public Instance {
  public:
   // No path may be shorter than the least latency.
-  Synchronised(const Origin& origin, CriticalPaths paths);
+  Synchronised(const Origin& origin, Timing timing);
 
   // The running member joins, and nobody ends before its critical path has. A blocking member must
   // then block.
   void arrive(int rank) {
-    const Duration cost = paths_.from(rank);
+    const Duration cost = timing_.paths.from(rank);
     end_ = std::max(end_, simulation_.now() + cost);
     tell_collective_cost(cost, signature().form == Form::blocking);
     count_member();
@@ -46,8 +46,7 @@ class Synchronised : public Instance {
     ++instance.readers_;
     instance.arrive(rank);
     simulation.block();
-    simulation.advance_to(release.time);
-    tell_collective_cost(release.late_cost);
+    release.leave(simulation);
     const InstancePtr result = release.result;
     if (--static_cast<T&>(*result).readers_ == 0) {
       release.result.reset();
@@ -57,6 +56,25 @@ class Synchronised : public Instance {
   }
 
  protected:
+  // Waits for the packet of a topic, and gives its body. Packets may come in any order.
+  struct PacketAwaiter {
+    Synchronised& instance;
+    int topic;
+
+    [[nodiscard]] bool await_ready() const;
+    void await_suspend(std::coroutine_handle<> /*exchange*/) const {
+      instance.awaited_topic_ = topic;
+    }
+    [[nodiscard]] Scratch await_resume() const;
+  };
+
+  // For a call with an exchange of its own, in which so many packets come.
+  Synchronised(const Origin& origin, Timing timing, int packets);
+  // It must hear, at first or second hand, from every host, and then release the members.
+  virtual Task exchange();
+  void send_to(int place, int topic, Bytes body);
+  void release();
+
   // The data of the members that this worker has so far. Shares that merge have none in common.
   virtual Bytes share() { return {}; }
   virtual void merge(Bytes /*share*/) {}
@@ -70,15 +88,11 @@ class Synchronised : public Instance {
     Time end;
     Scratch share;
   };
-  struct ShareAwaiter;
 
   void all_joined() override;
   void receive(int topic, Time stamp, Bytes body) override;
-  Task exchange();
-  void send_share(int place, int topic);
-  void release();
 
-  CriticalPaths paths_;
+  Timing timing_;
   Time end_;
   int readers_ = 0;  // Blocking members that have yet to read the result.
   std::vector<Request*> requests_;

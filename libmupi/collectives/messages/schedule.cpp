@@ -5,7 +5,6 @@
 
 #include "libmupi/collectives/channel.hpp"
 #include "libmupi/collectives/completion.hpp"
-#include "libmupi/collectives/tree_cost.hpp"
 
 namespace mupi::collectives::messages {
 namespace {
@@ -72,6 +71,19 @@ Schedule::Schedule(Simulation& simulation, Member member, const Signature& signa
   }
 }
 
+Channel& Schedule::channel() const {
+  return Channel::of(simulation_, {channel_communicator_, own_first_ + rank_});
+}
+
+// Messages cannot come sooner than they do, so only a factor above 1 has any effect.
+Duration Schedule::correction() const {
+  if (plan_ == nullptr || plan_->factor <= 1 || plan_->phases.empty()) {
+    return {};
+  }
+  const std::size_t item = signature_.call == Call::allreduce ? item_bytes() : 1;
+  return channel().costs().correction(signature_, cost::even_data(signature_, size(), item), rank_);
+}
+
 void Schedule::start(Task task) {
   task_ = std::move(task);
   next_step_ = task_.handle();
@@ -118,8 +130,8 @@ const Pieces& Schedule::accumulator(const Buffer& send, const Buffer& receive) {
 
 Status Schedule::finish() {
   if (RankObserver::any() && idle_cost_ != Duration()) [[unlikely]] {
-    tell_collective_cost(std::max(std::exchange(idle_cost_, {}),
-                                  tree_cost(network_, communicator_->size(), signature_)));
+    tell_collective_cost(
+        std::max(std::exchange(idle_cost_, {}), channel().costs().rooted_time(signature_)));
   }
   if (staged_output_.data() != nullptr) {
     destination_.unpack(std::exchange(staged_output_, {}).bytes());
@@ -129,8 +141,7 @@ Status Schedule::finish() {
 
 void Schedule::start_sending(int peer, std::size_t bytes) {
   if (peer != rank_) {
-    const Member member{channel_communicator_, own_first_ + rank_};
-    clock_ = Channel::of(simulation_, member).start_sending(member.rank, own_first_ + peer, bytes);
+    clock_ = channel().start_sending(own_first_ + rank_, spacing(peer, bytes));
   }
 }
 
@@ -233,7 +244,7 @@ void Schedule::resume() {
   next_step_.resume();
   if (task_.handle().done()) {
     task_ = {};
-    end_at(clock_);
+    end_at(clock_ + correction());
   }
 }
 

@@ -15,6 +15,10 @@
 #include "libmupi/collectives/selection.hpp"
 #include "libmupi/p2p/point_to_point.hpp"
 
+namespace mupi::collectives {
+class Channel;
+}
+
 namespace mupi::collectives::messages {
 
 class Schedule final : public CollectiveRequest, private Request::Observer {
@@ -123,6 +127,8 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   }
   [[nodiscard]] Context context() const { return channel_communicator_->context() | 1U; }
   [[nodiscard]] std::optional<Space> stable_place(const Blocks& blocks) const;
+  [[nodiscard]] Channel& channel() const;
+  [[nodiscard]] Duration correction() const;
   bool collect();
   void request_ended(Request& request) override;
   void resume();

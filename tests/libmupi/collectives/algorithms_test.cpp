@@ -184,7 +184,8 @@ TEST(Estimate, OfAHugeBarrierHasTheStepsOfItsClosedFormOnEachLevel) {
   const auto barrier = [&](int ranks) {
     const GroupPtr group = Group::range(0, ranks);
     return leader::PathFinder(config.machine, network::model_of(idle.simulation), *group)
-        .find(idle.simulation.service<Selector>().rounds({}, *group, no_pieces), no_pieces)
+        .find(*idle.simulation.service<Selector>().plan({}, *group)->only_phase()->rounds,
+              no_pieces)
         .from(0);
   };
   EXPECT_EQ(barrier(1 << 16), Duration::microseconds(1204));

@@ -1,0 +1,115 @@
+#include "libmupi/collectives/leader/call_costs.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <tuple>
+
+#include "absl/container/flat_hash_map.h"
+#include "libmupi/collectives/leader/scope.hpp"
+
+namespace mupi::collectives::leader {
+namespace {
+
+constexpr std::size_t most_kept_trees = 16;
+constexpr std::size_t most_kept_places = std::size_t{1} << 19;
+
+// Groups that lie alike, such as the rows of a grid, share these.
+struct KnownLags final : Service {
+  // The layout, the plan's nodes, the signature, and the data's division.
+  using Key = std::tuple<std::uint64_t, int, int, Call, Operation::Kind, bool, int, std::size_t,
+                         std::uint64_t>;
+
+  explicit KnownLags(Simulation& /*simulation*/) {}
+
+  absl::flat_hash_map<Key, std::shared_ptr<Lags>> by_key;
+  std::size_t places = 0;
+};
+
+// The cost of a rooted call depends on no item's size.
+Pieces rooted_data(const Signature& signature, int ranks) {
+  return cost::even_data(signature, ranks, 1);
+}
+
+}  // namespace
+
+CallCosts::CallCosts(Simulation& simulation, const Group& group)
+    : simulation_(simulation),
+      group_(group),
+      selector_(simulation.service<Selector>()),
+      path_finder_(simulation.machine(), network::model_of(simulation), group) {}
+
+Timing CallCosts::timing(const Signature& signature, const Pieces& data) {
+  if (releases_together(simulation_.machine())) {
+    const Plan& plan = *selector_.plan(signature, group_, data.size());
+    return {path_finder_.find(*plan.only_phase()->rounds, data)};
+  }
+  const std::shared_ptr<Lags>& found = lags(signature, data);
+  return {CriticalPaths(found->first_exit()),
+          found->first_exit() != found->last_exit() ? found : nullptr};
+}
+
+std::shared_ptr<TreeCosts> CallCosts::tree(const Signature& signature) {
+  const auto kept = std::ranges::find(trees_, signature, &decltype(trees_)::value_type::first);
+  if (kept != trees_.end()) {
+    return kept->second;
+  }
+  if (trees_.size() == most_kept_trees) {
+    trees_.erase(trees_.begin());
+  }
+  const Machine& machine = simulation_.machine();
+  const Plan& plan = *selector_.plan(signature, group_, 0);
+  std::optional<cost::Queueing> queueing;
+  if (machine.node.is_shared()) {
+    const cost::Outline outline(layout(), plan, rooted_data(signature, group_.size()));
+    queueing = outline.queueing(outline.prices(machine));
+  }
+  return trees_
+      .emplace_back(signature, std::make_shared<TreeCosts>(machine, group_, plan, signature,
+                                                           std::move(queueing)))
+      .second;
+}
+
+Duration CallCosts::correction(const Signature& signature, const Pieces& data, int rank) {
+  const double factor = selector_.plan(signature, group_, data.size())->factor;
+  Lags& corrected = *lags(signature, data);
+  return cost::scaled(corrected.first_exit() + corrected.of(rank), 1 - (1 / factor));
+}
+
+Duration CallCosts::rooted_time(const Signature& signature) {
+  if (!has_root(signature.call) || selector_.plan(signature, group_, 0)->phases.empty()) {
+    return {};
+  }
+  return lags(signature, rooted_data(signature, group_.size()))->last_exit();
+}
+
+const std::shared_ptr<const cost::Layout>& CallCosts::layout() {
+  if (layout_ == nullptr) {
+    layout_ = std::make_shared<const cost::Layout>(simulation_.machine(), group_);
+  }
+  return layout_;
+}
+
+const std::shared_ptr<Lags>& CallCosts::lags(const Signature& signature, const Pieces& data) {
+  const Machine& machine = simulation_.machine();
+  const Plan& plan = *selector_.plan(signature, group_, data.size());
+  auto& known = simulation_.service<KnownLags>();
+  const KnownLags::Key key{layout()->fingerprint(), plan.nodes.first,    plan.nodes.each,
+                           signature.call,          signature.operation, signature.commutative,
+                           signature.root,          signature.bytes,     division_of(data)};
+  if (const auto kept = known.by_key.find(key); kept != known.by_key.end()) {
+    return kept->second;
+  }
+  if (known.places > most_kept_places) {
+    known.by_key.clear();
+    known.places = 0;
+  }
+  const cost::Outline outline(layout(), plan, data);
+  auto found = std::make_shared<Lags>(
+      outline.exits(outline.prices(machine), plan.factor,
+                    has_root(signature.call) ? Duration() : machine.least_latency()));
+  // An entry itself is worth some places, and an irregular layout one for each member.
+  known.places += 64 + found->places() + (layout()->is_regular() ? 0 : group_.size());
+  return known.by_key[key] = std::move(found);
+}
+
+}  // namespace mupi::collectives::leader

@@ -1,0 +1,21 @@
+// Which calls the leader method can carry, and how it times them.
+#pragma once
+
+#include "libmupi/collectives/plan.hpp"
+#include "libmupi/machine/machine.hpp"
+
+namespace mupi::collectives::leader {
+
+constexpr bool has_root(Call call) {
+  return call == Call::bcast || call == Call::reduce || call == Call::gather ||
+         call == Call::scatter;
+}
+
+// Whether the machine is one of Perumalla and Park's: textbook algorithms, and no cost but those of
+// a message on its own. There the members of a call without a root all leave with the last.
+bool releases_together(const Machine& machine);
+
+// On an intracommunicator.
+bool can_carry(const Machine& machine, const Plan& plan, const Signature& signature);
+
+}  // namespace mupi::collectives::leader
