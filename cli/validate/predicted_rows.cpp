@@ -7,6 +7,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <stdexcept>
 #include <tuple>
 
 #include "cli/calibrate/cluster_measurement.hpp"
@@ -15,11 +16,14 @@
 #include "cli/support/paths.hpp"
 #include "cli/support/subprocess.hpp"
 #include "cli/validate/run_plan.hpp"
+#include "libmupi/collectives/catalogue.hpp"
+#include "libmupi/collectives/estimate.hpp"
 
 namespace mupi::cli {
 namespace {
 
 constexpr double most_run_memory = 4.0 * (1 << 30);
+constexpr double most_estimated_bytes = 0x1p48;  // Of all ranks, so that no time overflows.
 constexpr double most_seconds_without_estimate = 10;
 
 int divided_up(int count, int parts) { return ((count - 1) / parts) + 1; }
@@ -122,8 +126,35 @@ void run_rows(const std::vector<PredictedRow*>& rows, const RunPlan& plan,
   }
 }
 
-void estimate_row(PredictedRow& row, const PredictionSettings& /*settings*/) {
-  row.remark = "too large to run";
+void estimate_row(PredictedRow& row, const PredictionSettings& settings) {
+  const MeasuredRow& measured = row.measured;
+  const std::optional<collectives::Call> call = collectives::operation_named(measured.operation);
+  if (!call || static_cast<double>(measured.bytes) * measured.ranks > most_estimated_bytes) {
+    row.remark = "too large to run";
+    return;
+  }
+  Machine machine = settings.machine;
+  machine.placement = Placement::block;
+  machine.ranks_per_node = row.ranks_per_node;
+  machine.fit_job(measured.ranks);
+  try {
+    row.seconds =
+        collectives::mean_call_time(machine, {.call = *call,
+                                              .ranks = measured.ranks,
+                                              .bytes = measured.bytes,
+                                              .algorithm = measured.algorithm,
+                                              .item_bytes = measured.bytes % 4 == 0 ? 4U : 1U})
+            .in_seconds();
+  } catch (const std::invalid_argument& mistake) {
+    row.remark = mistake.what();
+    return;
+  }
+  if (row.seconds <= 0) {
+    row.remark = "the call takes no time";
+    return;
+  }
+  row.method = PredictedRow::Method::estimate;
+  row.remark = machine.has_topology() ? "the estimate leaves out the topology's links" : "";
 }
 
 void fill_predictions(std::span<PredictedRow> rows, const PredictionSettings& settings) {

@@ -102,6 +102,22 @@ def test_the_rule_of_thumb_uses_rows_that_are_not_selected(against):
     assert "the rule's is 50.0%" in result.stdout
 
 
+def test_what_is_too_large_to_run_is_estimated(machine, against):
+    table = HEADER + ("allreduce,4,16,1000,9\nbcast,4,16,1000,9,binomial\nbcast,4,16,1000,9,linear\n"
+                      "alltoall,4096,16384,1000,9\n")
+    result, rows = against(table, "--machine", machine)
+    assert [row["method"] for row in rows] == ["run", "estimate", "run", "run"]
+    assert "mupirun: 3. Too large for that, and estimated: 1. Left out: 0." in result.stdout
+    # Its ranks exchange blocks with each other rank in turn, nearly all of them on other nodes.
+    assert float(rows[1]["predicted_seconds"]) == pytest.approx(16384 * 6e-6, rel=0.01)
+
+    _, estimates = against(table, "--machine", machine, "--run-limit", 0)
+    assert {row["method"] for row in estimates} == {"estimate"}
+    times = [float(row["predicted_seconds"]) for row in rows]
+    assert [float(row["predicted_seconds"]) for row in estimates] == pytest.approx(times, rel=0.02)
+    assert times[2] != times[3]
+
+
 def test_users_text_stays_text(against, tmp_path):
     result, rows = against(HEADER + "bcast,2,2,8,1,=<b>x\nbcast,2,2,8,1\nbcast,1,1,8,1\n")
     assert [(row["algorithm"], row["method"]) for row in rows] == [
