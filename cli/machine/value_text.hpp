@@ -11,6 +11,10 @@
 
 namespace mupi::cli {
 
+std::string value_text(unit::List, const auto& list) {
+  return list.empty() ? "" : std::to_string(list.size());
+}
+
 template <class Unit>
 std::string value_text(Unit unit, const auto& value) {
   if constexpr (requires { value.has_value(); }) {
@@ -33,8 +37,6 @@ std::string value_text(Unit unit, const auto& value) {
     return fmt::format("{:g}%", 100 * value);
   } else if constexpr (unit::Is<Unit, unit::Curve>) {
     return value.curve.empty() ? "" : counted(value.curve.size(), "point");
-  } else if constexpr (unit::Is<Unit, unit::List>) {
-    return value.empty() ? "" : std::to_string(value.size());
   } else if constexpr (unit::Is<Unit, unit::Placement>) {
     return std::string(placement_names[static_cast<std::size_t>(value.placement)]);
   } else if constexpr (unit::Is<Unit, unit::Topology>) {

@@ -33,6 +33,7 @@ struct Step {
   bool combines = false;  // Whether what comes is reduced with those pieces, or replaces them.
   EstimateHints hints{};
   std::size_t copied = 0;  // The bytes that a real library moves within the rank's memory.
+  bool relays = false;     // Whether what is sent is what came last, from higher ranks, as it came.
 
   [[nodiscard]] Step after_copying(std::size_t bytes) const {
     Step step = *this;

@@ -93,15 +93,23 @@ Task reduce_task(Schedule& s, Member member, const Buffer& send, const Buffer& r
   return reduce_to_remote(s, s.input(Blocks(send), true).all(), root);
 }
 
+// As the libraries' Gatherv and Scatterv do on an intracommunicator.
+bool goes_in_turn(Member member) {
+  return !member->is_inter() &&
+         simulation().machine().collectives.table != SelectionTable::textbook;
+}
+
 RequestPtr gather_linearly(Member member, const Signature& signature, const Buffer& send,
                            const Blocks& receive) {
   auto s = messages::open(member, signature);
-  if (signature.root == proc_null) {
+  const bool in_turn = goes_in_turn(member);
+  if (signature.root == proc_null ||
+      (in_turn && member.rank != signature.root && send.bytes() == 0)) {
     return run(s, messages::nothing());
   }
   if (is_root(member, signature.root)) {
     const Bytes own = member->is_inter() ? Bytes() : s->input(send);
-    return run(s, linear_gather(*s, own, s->output(receive)));
+    return run(s, linear_gather(*s, own, s->output(receive), in_turn));
   }
   s->start_sending(s->remote(signature.root), send.bytes());
   return run(s, single_send(*s, s->remote(signature.root), s->input(send)));
@@ -110,7 +118,9 @@ RequestPtr gather_linearly(Member member, const Signature& signature, const Buff
 RequestPtr scatter_linearly(Member member, const Signature& signature, const Blocks& send,
                             const std::optional<Buffer>& receive) {
   auto s = messages::open(member, signature);
-  if (signature.root == proc_null) {
+  const bool in_turn = goes_in_turn(member);
+  if (signature.root == proc_null ||
+      (in_turn && member.rank != signature.root && receive.value().bytes() == 0)) {
     return run(s, messages::nothing());
   }
   if (!is_root(member, signature.root)) {
@@ -122,7 +132,7 @@ RequestPtr scatter_linearly(Member member, const Signature& signature, const Blo
     own = s->output(*receive);
   }
   s->start_sending_longest(send, [&](int block) { return s->remote(block); });
-  return run(s, linear_scatter(*s, s->input(send), own));
+  return run(s, linear_scatter(*s, s->input(send), own, in_turn));
 }
 
 }  // namespace

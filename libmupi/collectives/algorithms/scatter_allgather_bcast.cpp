@@ -1,26 +1,34 @@
 // Bcast as a binomial scatter and then an allgather, as in Open MPI and MPICH. Cost:
 // ceil(log2 p) a + n b (p - 1) / p, and that of the allgather.
 
-#include <string_view>
+#include <functional>
 
+#include "libmupi/collectives/algorithms/doubling_steps.hpp"
 #include "libmupi/collectives/planner.hpp"
 
 namespace mupi::collectives {
 namespace {
 
-void scatter_and_gather(const Planner& planner, std::string_view allgather) {
+constexpr Rounds doubling_with_relays{
+    .count = DoublingSteps::rounds,
+    .step = [](int ranks, const Pieces& /*data*/, int round, int rank) {
+      return DoublingSteps::step(ranks, round, rank, false, std::identity());
+    }};
+
+// Adds the scatter, and gives the part for the allgather.
+Planner after_scatter(const Planner& planner) {
   const Planner shares = planner.from_root().cut_into(Cut::shares);
   shares.as(Call::scatter).add("binomial");
-  shares.as(Call::allgather).add(allgather);
+  return shares.as(Call::allgather);
 }
 
 }  // namespace
 
 extern const Algorithm scatter_doubling_bcast = [](const Planner& planner) {
-  scatter_and_gather(planner, "recursive_doubling");
+  after_scatter(planner).add(doubling_with_relays);
 };
 extern const Algorithm scatter_ring_bcast = [](const Planner& planner) {
-  scatter_and_gather(planner, "ring");
+  after_scatter(planner).add("ring");
 };
 
 }  // namespace mupi::collectives

@@ -88,7 +88,7 @@ std::vector<Duration> PathFinder::exact(const Rounds& algorithm, const Pieces& d
 Duration PathFinder::estimate(const Rounds& algorithm, const Pieces& data) {
   Duration total;
   for (int round = algorithm.count(group_.size(), data) - 1; round >= 0; --round) {
-    const auto [to, sent, from, received, combines, hints, copied] =
+    const auto [to, sent, from, received, combines, hints, copied, relays] =
         algorithm.step(group_.size(), data, round, 0);
     if ((to == proc_null && from == proc_null) || hints.overlapped) {
       continue;

@@ -5,23 +5,31 @@
 
 namespace mupi::collectives::messages {
 
-Task linear_gather(Schedule& s, Bytes own, const Pieces& all) {
+Task linear_gather(Schedule& s, Bytes own, const Pieces& all, bool in_turn) {
+  if (s.remote(0) == 0) {  // On an intracommunicator.
+    s.keep(own, all[s.rank()]);
+  }
   for (int rank = 0; rank < s.remote_size(); ++rank) {
     if (s.remote(rank) == s.rank()) {
-      s.keep(own, all[rank]);
-    } else {
+      continue;
+    }
+    if (!in_turn) {
       s.receive(s.remote(rank), all[rank]);
+    } else if (!all[rank].empty()) {
+      co_await s.receive_now(rank, all[rank]);
     }
   }
   co_await s.wait();
 }
 
-Task linear_scatter(Schedule& s, const Pieces& all, Space own) {
+Task linear_scatter(Schedule& s, const Pieces& all, Space own, bool in_turn) {
   for (int rank = 0; rank < s.remote_size(); ++rank) {
     if (s.remote(rank) == s.rank()) {
       copy_bytes(all[rank].first(own.size()), own);
-    } else {
+    } else if (!in_turn) {
       s.send(s.remote(rank), all[rank]);
+    } else if (!all[rank].empty()) {
+      co_await s.send_now(rank, all[rank]);
     }
   }
   co_await s.wait();

@@ -26,7 +26,7 @@ bool travels(const Schedule& s, const Rounds& algorithm, int peer, const Pieces&
 void take_in(Schedule& s, const Step& step, Bytes theirs, Space own) {
   if (!step.combines) {
     copy_bytes(theirs, own);
-  } else if (step.from < s.rank()) {
+  } else if (step.from < s.rank() && !step.relays) {
     s.combine(theirs, own, own);
   } else {
     s.combine(own, theirs, own);
@@ -36,14 +36,19 @@ void take_in(Schedule& s, const Step& step, Bytes theirs, Space own) {
 }  // namespace
 
 Task run_rounds(Schedule& s, const Rounds& algorithm, const Pieces& data, Prefix prefix) {
+  Scratch coming;
   for (int round = 0, rounds = algorithm.count(s.size(), data); round < rounds; ++round) {
     const Step step = algorithm.step(s.size(), data, round, s.rank());
     const bool sends = travels(s, algorithm, step.to, data, step.sent);
     const bool receives = travels(s, algorithm, step.from, data, step.received);
     s.charge_copy(step.copied);
     Scratch leaving;
-    Scratch coming;
-    if (sends && data.wraps(step.sent)) {
+    if (!step.relays) {
+      coming = {};
+    }
+    if (sends && step.relays) {
+      s.send(step.to, coming.bytes());
+    } else if (sends && data.wraps(step.sent)) {
       leaving = joined_copy(data, step.sent);
       s.send(step.to, leaving.bytes());
     } else if (sends) {
@@ -56,7 +61,7 @@ Task run_rounds(Schedule& s, const Rounds& algorithm, const Pieces& data, Prefix
       s.receive(step.from, data.range(step.received));
     }
     co_await s.wait();
-    if (!coming.bytes().empty()) {
+    if (receives && !coming.bytes().empty()) {
       const auto [front, back] = data.wrapped(step.received);
       take_in(s, step, coming.bytes().first(front.size()), front);
       take_in(s, step, coming.bytes().last(back.size()), back);

@@ -33,9 +33,10 @@ Task tree_in_segments(Schedule& s, const Phase& phase, Tree tree, Bytes own, Spa
 Task tree_gather(Schedule& s, Tree tree, Bytes own, Space all);
 Task tree_scatter(Schedule& s, Tree tree, Bytes all, Space own, std::size_t each);
 
-// The root's part. Each of the remote group sends or receives one message.
-Task linear_gather(Schedule& s, Bytes own, const Pieces& all);
-Task linear_scatter(Schedule& s, const Pieces& all, Space own);
+// The root's part. Each of the remote group sends or receives one message. `in_turn` the root
+// ends each before it starts the next, and empty ones are left out.
+Task linear_gather(Schedule& s, Bytes own, const Pieces& all, bool in_turn = false);
+Task linear_scatter(Schedule& s, const Pieces& all, Space own, bool in_turn);
 Task single_send(Schedule& s, int peer, Bytes data);
 Task single_receive(Schedule& s, int peer, Space data);
 

@@ -68,7 +68,8 @@ constexpr auto mpich_rows = std::to_array<TableRow>({
      any_ranks,
      {{512 * kib, "recursive_halving"}, {any_size, "pairwise"}},
      commutes},
-    {Call::reduce_scatter_block, any_ranks, {{any_size, "butterfly"}}},
+    {Call::reduce_scatter_block, any_ranks, {{any_size, "butterfly"}}, power_of_two},
+    {Call::reduce_scatter_block, any_ranks, {{any_size, "recursive_doubling"}}},
 
     {Call::scan, any_ranks, {{any_size, "recursive_doubling"}}},
     {Call::exscan, any_ranks, {{any_size, "recursive_doubling"}}},
