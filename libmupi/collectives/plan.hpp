@@ -50,7 +50,7 @@ enum class Cut : std::uint8_t {
   nothing,  // Its messages are empty.
   halves,
   shares,         // One for each of the team. The last may be shorter or empty.
-  padded_shares,  // The same, but the last reach past the data.
+  padded_shares,  // The same, past the data if need be. For a scatter and then an allgather.
   team_blocks     // The blocks of the team's ranks; among nodes, those of a node as one.
 };
 

@@ -24,9 +24,34 @@ Task phase_task(Schedule& s, const Phase& phase, const Team& team, const Pieces&
   return s.rank() == phase.receiver ? single_receive(s, root, data.all()) : nothing();
 }
 
+// Both phases work on one copy of the data, with room for the padding.
+Task run_padded(Schedule& s, const Plan& plan, const Phase& scatter, const Phase& allgather,
+                const Pieces& data) {
+  const std::optional<Team> team = plan.team_of(scatter, s.rank());
+  if (!team) {
+    co_return;
+  }
+  const Scratch room(plan.pieces_of(scatter, *team, data).bytes());
+  const Pieces shares(room.data(), room.bytes().size(), team->size);
+  s.join(team);
+  if (s.rank() == scatter.root_in(*team)) {
+    copy_bytes(data.all(), room.bytes());
+    std::ranges::fill(room.bytes().subspan(data.bytes()), std::byte{});
+  }
+  co_await phase_task(s, scatter, *team, shares, {});
+  co_await phase_task(s, allgather, *team, shares, {});
+  s.join({});
+  copy_bytes(room.bytes().first(data.bytes()), data.all());
+}
+
 Task run_phases(Schedule& s, const Plan& plan, const Pieces& data, Prefix prefix) {
-  for (const Phase& phase : plan.phases) {
-    co_await run_phase(s, plan, phase, data, prefix);
+  for (auto next = plan.phases.begin(); next != plan.phases.end();) {
+    const Phase& phase = *next++;
+    if (phase.cut == Cut::padded_shares) {
+      co_await run_padded(s, plan, phase, *next++, data);
+    } else {
+      co_await run_phase(s, plan, phase, data, prefix);
+    }
   }
 }
 
@@ -38,23 +63,10 @@ Task run_phase(Schedule& s, const Plan& plan, const Phase& phase, const Pieces& 
   if (!team || team->size == 1) {
     co_return;
   }
-  Pieces pieces = plan.pieces_of(phase, *team, data);
-  Scratch padded;
-  if (phase.cut == Cut::padded_shares) {
-    if (pieces.bytes() != data.bytes()) {
-      padded = Scratch(pieces.bytes());
-      copy_bytes(data.all(), padded.bytes());
-      std::ranges::fill(padded.bytes().subspan(data.bytes()), std::byte{});
-    }
-    pieces =
-        Pieces(padded.data() != nullptr ? padded.data() : data.data(), pieces.bytes(), team->size);
-  }
+  const Pieces pieces = plan.pieces_of(phase, *team, data);
   s.join(team);
   co_await phase_task(s, phase, *team, pieces, prefix);
   s.join({});
-  if (padded.data() != nullptr) {
-    copy_bytes(padded.bytes().first(data.bytes()), data.all());
-  }
 }
 
 // Most plans have one phase, and a million ranks would notice the frames that it does not need.
