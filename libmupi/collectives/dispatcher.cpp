@@ -4,7 +4,7 @@
 
 namespace mupi::collectives {
 
-Dispatcher::Dispatcher(Simulation& simulation) {
+Dispatcher::Dispatcher(Simulation& simulation) : simulation_(simulation) {
   simulation.engine().handle(kinds::collective, *this);
 }
 
@@ -19,6 +19,21 @@ void Dispatcher::connect(Instance& instance) {
 void Dispatcher::disconnect(const Instance& instance) {
   routes_.erase({instance.context(), instance.sequence()});
 }
+
+void Dispatcher::wait_promptly(Request& request) {
+  if (!request.end_is_known()) {
+    request.observe(*this);
+    simulation_.block();
+  }
+  simulation_.advance_to(request.end());
+}
+
+void Dispatcher::request_ended(Request& request) {
+  simulation_.engine().defer(
+      {.time = request.end(), .kind = kinds::collective, .target = request.owner()});
+}
+
+void Dispatcher::fire(const engine::Event& event) { simulation_.engine().resume(event.target); }
 
 void Dispatcher::receive(const engine::Packet& packet) {
   Bytes body = packet.bytes;

@@ -1,5 +1,5 @@
 // Hands each packet between workers to its collective instance, and keeps those that come before
-// any local member has opened it.
+// any local member has opened it. It also resumes the members that wait for their children.
 #pragma once
 
 #include <cstdint>
@@ -9,17 +9,23 @@
 #include "absl/container/flat_hash_map.h"
 #include "libmupi/collectives/instance.hpp"
 #include "libmupi/collectives/packed.hpp"
+#include "libmupi/p2p/request.hpp"
 #include "libmupi/service.hpp"
 
 namespace mupi::collectives {
 
-class Dispatcher final : public Service {
+class Dispatcher final : public Service, private Request::Observer {
  public:
   explicit Dispatcher(Simulation& simulation);
 
   // Owns the instance until it is disconnected, and gives it what has come for it already.
   void connect(Instance& instance);
   void disconnect(const Instance& instance);
+
+  // The running rank goes on as soon as the request's end is known, ahead of the ranks that are
+  // ready. So a parent follows its last child, and ranks keep the order of their tree. Otherwise all
+  // leaves would run calls ahead first, and each would leave partial results to keep.
+  void wait_promptly(Request& request);
 
  private:
   struct EarlyPacket {
@@ -33,7 +39,10 @@ class Dispatcher final : public Service {
   };
 
   void receive(const engine::Packet& packet) override;
+  void request_ended(Request& request) override;
+  void fire(const engine::Event& event) override;
 
+  Simulation& simulation_;
   absl::flat_hash_map<std::pair<Context, std::uint32_t>, Route> routes_;
 };
 

@@ -4,9 +4,6 @@
 #include <cstdint>
 #include <limits>
 #include <numeric>
-#include <utility>
-
-#include "libmupi/collectives/cost/replay.hpp"
 
 namespace mupi::collectives::cost {
 namespace {
@@ -35,31 +32,7 @@ std::vector<int> some_rounds(int all, int count, bool spread) {
   return rounds;
 }
 
-double picoseconds(Duration time) { return static_cast<double>(time.in_picoseconds()); }
-
-// In a ring, a slow link holds back few ranks in a few rounds, and in the end all. A slow hop that
-// each rank's data makes only now and then shows in the mean.
-double growth_in_rounds(std::span<const Duration> half, std::span<const Duration> whole) {
-  double sum = 0;
-  for (std::size_t place = 0; place < half.size(); ++place) {
-    sum += picoseconds(whole[place] - half[place]);
-  }
-  return std::max(sum / static_cast<double>(half.size()),
-                  picoseconds(std::ranges::max(whole) - std::ranges::max(half)));
-}
-
 }  // namespace
-
-Duration Exits::mean() const {
-  const int ranks = sample->layout().ranks();
-  const bool is_even = sample->is_whole() || sample->is_one_for_all();
-  const int count = is_even ? sample->places() : ranks;
-  double sum = 0;
-  for (int index = 0; index < count; ++index) {
-    sum += picoseconds(is_even ? by_place[index] : of(index));
-  }
-  return saturated_picoseconds(sum / count);
-}
 
 Pieces even_data(const Signature& signature, int ranks, std::size_t item_bytes) {
   const std::size_t bytes = signature.bytes;
@@ -156,79 +129,6 @@ std::size_t Outline::messages() const {
     count += stage.traffic.messages().size() + (stage.half ? stage.half->messages().size() : 0);
   }
   return count;
-}
-
-std::vector<Price> Outline::prices(const Machine& machine) const {
-  std::vector<Price> prices;
-  const auto add = [&](const Traffic& traffic) {
-    for (const MessageKind& kind : traffic.kinds()) {
-      prices.emplace_back(machine, kind);
-    }
-  };
-  for (const Stage& stage : stages_) {
-    add(stage.traffic);
-    if (stage.half) {
-      add(*stage.half);
-    }
-  }
-  return prices;
-}
-
-// Rounds across the nodes wait for the latest of the nodes that one stands for.
-std::vector<Duration> Outline::entries_to(const Sample& sample, const Exits& before) {
-  std::vector<Duration> entries(sample.places());
-  if (before.sample != nullptr && sample.is_one_for_all()) {
-    for (int place = 0; place < before.sample->places(); ++place) {
-      Duration& entry = entries[sample.stand_in(before.sample->rank_at(place))];
-      entry = std::max(entry, before.by_place[place]);
-    }
-  } else if (before.sample != nullptr) {
-    for (int place = 0; place < sample.places(); ++place) {
-      entries[place] = before.of(sample.rank_at(place));
-    }
-  }
-  return entries;
-}
-
-Exits Outline::exits(std::span<const Price> prices, double factor, Duration least) const {
-  Exits exits;
-  for (const Stage& stage : stages_) {
-    const std::vector<Duration> entries = entries_to(*stage.sample, exits);
-    const auto run = [&](const Traffic& traffic) {
-      const std::size_t kinds = traffic.kinds().size();
-      return replay(traffic, std::exchange(prices, prices.subspan(kinds)).first(kinds), entries)
-          .exits;
-    };
-    exits = {stage.sample, run(stage.traffic)};
-    if (!stage.half) {
-      continue;
-    }
-    const std::vector<Duration> half = run(*stage.half);
-    const double common = growth_in_rounds(half, exits.by_place);
-    for (std::size_t place = 0; place < half.size(); ++place) {
-      Duration& exit = exits.by_place[place];
-      const double growth = stage.grows_alike ? common : picoseconds(exit - half[place]);
-      exit = saturated_picoseconds(picoseconds(exit) + (std::max(growth, 0.0) * stage.more_halves));
-    }
-  }
-  for (Duration& exit : exits.by_place) {
-    exit = std::max(scaled(exit, factor), least);
-  }
-  return exits;
-}
-
-Queueing Outline::queueing(std::span<const Price> prices) const {
-  const Stage& stage = stages_.front();
-  const Traffic& traffic = stage.traffic;
-  const Replayed replayed = replay(traffic, prices, std::vector<Duration>(traffic.ranks()));
-  Queueing queueing{stage.sample, std::vector<Queueing::Edge>(traffic.ranks()), replayed.busiest};
-  for (std::size_t id = 0; const Traffic::Message& message : traffic.messages()) {
-    if (const int child = stage.is_inwards ? message.from : message.to; child != Traffic::outside) {
-      queueing.by_place[child] = {replayed.delays[id], traffic.kinds()[message.kind].bytes};
-    }
-    ++id;
-  }
-  return queueing;
 }
 
 }  // namespace mupi::collectives::cost

@@ -50,6 +50,9 @@ class Outline {
   // With a correction by the factor. Nobody leaves before `least`.
   [[nodiscard]] Exits exits(std::span<const Price> prices, double factor,
                             Duration least = {}) const;
+  // By rank: the longest chain of messages from its entry to any exit. Empty if too little of the
+  // traffic is here to tell.
+  [[nodiscard]] std::vector<Duration> paths(std::span<const Price> prices) const;
   // For a plan of one tree: what the queues add to the message between each member and its parent.
   [[nodiscard]] Queueing queueing(std::span<const Price> prices) const;
 
@@ -66,8 +69,6 @@ class Outline {
 
   static Stage stage_of(const std::shared_ptr<const Layout>& layout, RoundsPattern pattern);
   static Stage stage_of(const std::shared_ptr<const Layout>& layout, TreePattern pattern);
-
-  static std::vector<Duration> entries_to(const Sample& sample, const Exits& before);
 
   std::vector<Stage> stages_;
 };

@@ -43,7 +43,7 @@ class Replay {
     }
     std::vector<Duration> exits(ranks_.size());
     std::ranges::transform(ranks_, exits.begin(), &RankState::clock);
-    return {std::move(exits), std::move(delays_), busiest_};
+    return {std::move(exits), std::move(delays_), busiest_, std::move(waits_)};
   }
 
  private:
@@ -89,6 +89,7 @@ class Replay {
   void go_on(RankState& rank) {
     for (bool waited = std::exchange(rank.waits, false);;) {
       if (waited) {
+        waits_.push_back(static_cast<int>(&rank - ranks_.data()));
         rank.clock = std::max(rank.clock + std::exchange(rank.receiving, {}), rank.latest_end) +
                      std::exchange(rank.combining, {});
       }
@@ -223,6 +224,7 @@ class Replay {
   std::vector<Queues> queues_;
   std::vector<Duration> delays_;
   Duration busiest_;
+  std::vector<int> waits_;
   std::vector<int> ready_;
   std::priority_queue<Turn, std::vector<Turn>, std::greater<>> turns_;
 };

@@ -14,20 +14,32 @@ constexpr std::size_t most_kept_trees = 16;
 constexpr std::size_t most_kept_places = std::size_t{1} << 19;
 
 // Groups that lie alike, such as the rows of a grid, share these.
-struct KnownLags final : Service {
+struct KnownTimings final : Service {
   // The layout, the plan's nodes, the signature, and the data's division.
   using Key = std::tuple<std::uint64_t, int, int, Call, Operation::Kind, bool, int, std::size_t,
                          std::uint64_t>;
 
-  explicit KnownLags(Simulation& /*simulation*/) {}
+  explicit KnownTimings(Simulation& /*simulation*/) {}
 
-  absl::flat_hash_map<Key, std::shared_ptr<Lags>> by_key;
+  absl::flat_hash_map<Key, Timing> by_key;
   std::size_t places = 0;
 };
 
 // The cost of a rooted call depends on no item's size.
 Pieces rooted_data(const Signature& signature, int ranks) {
   return cost::even_data(signature, ranks, 1);
+}
+
+// A member whose path to the last exit is shorter than the longest may be late by so much.
+CriticalPaths paths_to_first_exit(std::vector<Duration> paths, const Lags& lags, double factor, Duration least) {
+  if (paths.empty()) {
+    return CriticalPaths(lags.first_exit());
+  }
+  const Duration longest = std::ranges::max(paths);
+  for (Duration& path : paths) {
+    path = std::max(lags.first_exit() - cost::scaled(longest - path, factor), least);
+  }
+  return CriticalPaths(std::move(paths));
 }
 
 }  // namespace
@@ -43,9 +55,7 @@ Timing CallCosts::timing(const Signature& signature, const Pieces& data) {
     const Plan& plan = *selector_.plan(signature, group_, data.size());
     return {path_finder_.find(*plan.only_phase()->rounds, data)};
   }
-  const std::shared_ptr<Lags>& found = lags(signature, data);
-  return {CriticalPaths(found->first_exit()),
-          found->first_exit() != found->last_exit() ? found : nullptr};
+  return replayed(signature, data);
 }
 
 std::shared_ptr<TreeCosts> CallCosts::tree(const Signature& signature) {
@@ -71,7 +81,7 @@ std::shared_ptr<TreeCosts> CallCosts::tree(const Signature& signature) {
 
 Duration CallCosts::correction(const Signature& signature, const Pieces& data, int rank) {
   const double factor = selector_.plan(signature, group_, data.size())->factor;
-  Lags& corrected = *lags(signature, data);
+  Lags& corrected = *replayed(signature, data).lags;
   return cost::scaled(corrected.first_exit() + corrected.of(rank), 1 - (1 / factor));
 }
 
@@ -79,7 +89,7 @@ Duration CallCosts::rooted_time(const Signature& signature) {
   if (!has_root(signature.call) || selector_.plan(signature, group_, 0)->phases.empty()) {
     return {};
   }
-  return lags(signature, rooted_data(signature, group_.size()))->last_exit();
+  return replayed(signature, rooted_data(signature, group_.size())).lags->last_exit();
 }
 
 const std::shared_ptr<const cost::Layout>& CallCosts::layout() {
@@ -89,11 +99,11 @@ const std::shared_ptr<const cost::Layout>& CallCosts::layout() {
   return layout_;
 }
 
-const std::shared_ptr<Lags>& CallCosts::lags(const Signature& signature, const Pieces& data) {
+const Timing& CallCosts::replayed(const Signature& signature, const Pieces& data) {
   const Machine& machine = simulation_.machine();
   const Plan& plan = *selector_.plan(signature, group_, data.size());
-  auto& known = simulation_.service<KnownLags>();
-  const KnownLags::Key key{layout()->fingerprint(), plan.nodes.first,    plan.nodes.each,
+  auto& known = simulation_.service<KnownTimings>();
+  const KnownTimings::Key key{layout()->fingerprint(), plan.nodes.first,    plan.nodes.each,
                            signature.call,          signature.operation, signature.commutative,
                            signature.root,          signature.bytes,     division_of(data)};
   if (const auto kept = known.by_key.find(key); kept != known.by_key.end()) {
@@ -104,12 +114,14 @@ const std::shared_ptr<Lags>& CallCosts::lags(const Signature& signature, const P
     known.places = 0;
   }
   const cost::Outline outline(layout(), plan, data);
-  auto found = std::make_shared<Lags>(
-      outline.exits(outline.prices(machine), plan.factor,
-                    has_root(signature.call) ? Duration() : machine.least_latency()));
+  const std::vector<cost::Price> prices = outline.prices(machine);
+  const bool is_rooted = has_root(signature.call);
+  const Duration least = is_rooted ? Duration() : machine.least_latency();
+  const auto lags = std::make_shared<Lags>(outline.exits(prices, plan.factor, least));
+  std::vector<Duration> paths = is_rooted ? std::vector<Duration>() : outline.paths(prices);
   // An entry itself is worth some places, and an irregular layout one for each member.
-  known.places += 64 + found->places() + (layout()->is_regular() ? 0 : group_.size());
-  return known.by_key[key] = std::move(found);
+  known.places += 64 + lags->places() + paths.size() + (layout()->is_regular() ? 0 : group_.size());
+  return known.by_key[key] = {paths_to_first_exit(std::move(paths), *lags, plan.factor, least), lags};
 }
 
 }  // namespace mupi::collectives::leader

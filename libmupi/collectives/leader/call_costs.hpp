@@ -38,7 +38,7 @@ class CallCosts {
 
  private:
   const std::shared_ptr<const cost::Layout>& layout();
-  const std::shared_ptr<Lags>& lags(const Signature& signature, const Pieces& data);
+  const Timing& replayed(const Signature& signature, const Pieces& data);
 
   Simulation& simulation_;
   const Group& group_;

@@ -7,6 +7,7 @@
 
 #include "libmupi/collectives/completion.hpp"
 #include "libmupi/collectives/contributions.hpp"
+#include "libmupi/collectives/dispatcher.hpp"
 #include "libmupi/collectives/leader/along_tree.hpp"
 #include "libmupi/collectives/leader/leader.hpp"
 #include "libmupi/collectives/leader/meetings.hpp"
@@ -214,7 +215,15 @@ RequestPtr fan_in(Member member, const Signature& signature, const Buffer& send,
     request = instance.join(member.rank, send, operation, end);
   }
   instance.count_member();
-  return request ? conclude(std::move(request), signature.form) : conclude_at(end, signature.form);
+  if (request == nullptr) {
+    return conclude_at(end, signature.form);
+  }
+  if (signature.form == Form::nonblocking) {
+    return request;
+  }
+  simulation().service<Dispatcher>().wait_promptly(*request);
+  request->finish();
+  return nullptr;
 }
 
 }  // namespace mupi::collectives::leader
