@@ -18,6 +18,8 @@ MACHINES = {
     "no-eager": ["--eager-limit", "0", "--ranks-per-node", "4", "--placement", "round-robin"],
     "uneven": ["--machine", Path(__file__).with_name("machine.toml")],
     "shared": ["--machine", Path(__file__).with_name("shared_nodes.toml")],
+    "mpich": ["--machine", Path(__file__).with_name("shared_nodes.toml"), "--collective-table",
+              "mpich"],
     "torus": ["--topology", "torus:3x3x4", "--eager-limit", "500B"],
     "dragonfly": ["--topology", "dragonfly:2x2x5,routing=adaptive", "--ranks-per-node", "2",
                   "--placement", "random"],

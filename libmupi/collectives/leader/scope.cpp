@@ -12,12 +12,12 @@ constexpr std::size_t most_assembled_bytes = std::size_t{1} << 30;
 // The workers together hold two copies of an Alltoall's blocks.
 constexpr std::size_t most_transposed_bytes = std::size_t{1} << 31;
 
+}  // namespace
+
 bool is_eager_everywhere(const Machine& machine, std::size_t bytes) {
   return !network::IdleCost(machine.within_node, bytes).waits_for_receive() &&
          !network::IdleCost(machine.between_nodes, bytes).waits_for_receive();
 }
-
-}  // namespace
 
 bool releases_together(const Machine& machine) {
   const auto is_plain = [](const Level& level) {

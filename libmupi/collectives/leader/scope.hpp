@@ -1,6 +1,8 @@
 // Which calls the leader method can carry, and how it times them.
 #pragma once
 
+#include <cstddef>
+
 #include "libmupi/collectives/plan.hpp"
 #include "libmupi/machine/machine.hpp"
 
@@ -10,6 +12,8 @@ constexpr bool has_root(Call call) {
   return call == Call::bcast || call == Call::reduce || call == Call::gather ||
          call == Call::scatter;
 }
+
+bool is_eager_everywhere(const Machine& machine, std::size_t bytes);
 
 // Whether the machine is one of Perumalla and Park's: textbook algorithms, and no cost but those of
 // a message on its own. There the members of a call without a root all leave with the last.

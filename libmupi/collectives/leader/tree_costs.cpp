@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "libmupi/collectives/leader/scope.hpp"
+
 namespace mupi::collectives::leader {
 
 TreeCosts::TreeCosts(const Machine& machine, const Group& group, const Plan& plan,
@@ -11,6 +13,7 @@ TreeCosts::TreeCosts(const Machine& machine, const Group& group, const Plan& pla
       signature_(signature),
       tree_(*plan.only_phase()->tree, plan.ranks, signature.root),
       factor_(plan.factor),
+      senders_wait_(signature.call != Call::scatter || !releases_together(machine)),
       queueing_(std::move(queueing)) {
   std::size_t longest = signature.bytes;
   for (int index = 0,
@@ -18,8 +21,7 @@ TreeCosts::TreeCosts(const Machine& machine, const Group& group, const Plan& pla
        index < children; ++index) {
     longest = std::max(longest, tree_.edge_bytes(signature, tree_.child(tree_.root, index)));
   }
-  is_eager_ = !network::IdleCost(machine.within_node, longest).waits_for_receive() &&
-              !network::IdleCost(machine.between_nodes, longest).waits_for_receive();
+  is_eager_ = !senders_wait_ || is_eager_everywhere(machine, longest);
 }
 
 const Hop& TreeCosts::learn(std::size_t bytes, bool between_nodes) {
@@ -38,7 +40,7 @@ const Hop& TreeCosts::learn(std::size_t bytes, bool between_nodes) {
                 .transfer = corrected(price.transfer),
                 .receiver_time = corrected(price.receive_overhead + price.combining),
                 .pace = corrected(level.hold(bytes)),
-                .waits_for_receive = price.waits_for_receive(),
+                .waits_for_receive = senders_wait_ && price.waits_for_receive(),
                 .is_rendezvous = price.protocol == network::Protocol::rendezvous};
   return known_.emplace_back(bytes, between_nodes, hop).hop;
 }

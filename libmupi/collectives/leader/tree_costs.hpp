@@ -84,6 +84,8 @@ class TreeCosts {
   Tree tree_;
   double factor_;
   bool is_eager_ = true;
+  // On the paper's network, the senders of a Scatter go on even if a subtree's blocks are long.
+  bool senders_wait_;
   std::optional<cost::Queueing> queueing_;
   std::vector<Known> known_;
 };

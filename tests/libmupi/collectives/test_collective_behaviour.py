@@ -113,3 +113,21 @@ def test_a_mismatch_ends_the_run_and_names_both_ranks(scenario, mode, workers, w
     assert run.returncode == 1
     assert re.search(rf"mismatched collectives at [\d.]+ .s: {MISMATCHES[what]}", run.stderr)
     assert "rank 5 is ready" in run.lines
+
+
+@each_mode
+@pytest.mark.parametrize("call", ["reduce", "gather"])
+def test_a_rank_waits_for_its_children_in_the_tree(scenario, mode, call):
+    # Rank 7 is the root and comes late. Ranks 0, 2 and 4 pass on the data of others.
+    times = microseconds_by_rank(scenario("late", call, mode=mode, ranks=8, workers=3))
+    assert [round(time) for time in times[:7]] == [2, 0, 1, 0, 1, 0, 0]
+
+
+@each_mode
+@pytest.mark.parametrize("algorithm", ["pipeline", "binary"])
+def test_the_depth_of_any_tree_is_not_profiled_as_waiting(scenario, mode, algorithm):
+    options = [*FLAT, "--profile", "--algorithm", f"bcast={algorithm}"]
+    run = scenario("late", "bcast", mode=mode, ranks=12, options=options)
+    site, = (site for site in run.report["profile"]["sites"] if site["call"] == "MPI_Bcast")
+    assert site["communicating_seconds"] > 0
+    assert site["waiting_seconds"] == 0

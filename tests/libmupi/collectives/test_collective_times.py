@@ -20,11 +20,23 @@ def test_ranks_leave_when_they_would_with_messages(validation, build, root, mach
     rows = validation.measure(build(root / "validation/collective_times.c"), machine, ranks, calls)
     assert len(rows) == len(validation.ARRIVALS) * (2 * len(calls) - 1)
     for row in rows:
-        # Without a root all leave with the last, and so start the next call later.
-        is_rooted = row.call in validation.ROOTED and row.arrival != "after-barrier"
-        if is_rooted or row.arrival in ("simultaneous", "staggered", "one-late"):
+        # Without a root all leave with the last, and a Scatter's senders wait for no rendezvous.
+        all_agree = (row.call in validation.ROOTED and row.arrival != "after-barrier" and
+                     (row.call, row.size) != ("scatter", 8192))
+        if all_agree or row.arrival in ("simultaneous", "staggered", "one-late"):
             assert row.leader == pytest.approx(row.messages, abs=1e-5), row
-        if is_rooted:
+        if all_agree:
             assert row.leader_mean == pytest.approx(row.messages_mean, abs=1e-5), row
         if row.closed_form is not None:
             assert row.messages == pytest.approx(row.closed_form, abs=1e-4), row
+
+
+@pytest.mark.parametrize("ranks, calls", [
+    (200, ["barrier", "allreduce", "long_allreduce", "bcast", "reduce", "gather", "scatter"]),
+    (512, ["barrier", "allreduce", "bcast", "reduce"])])
+def test_on_archer2_leaders_are_within_15_percent_of_messages(validation, build, root, ranks, calls):
+    rows = validation.measure(build(root / "validation/collective_times.c"), "archer2", ranks, calls)
+    assert len(rows) == len(validation.ARRIVALS) * (2 * len(calls) - 1)
+    for row in rows:
+        if row.arrival in ("simultaneous", "after-barrier", "loop"):
+            assert max(row.difference, row.mean_difference) <= 0.15, row
