@@ -23,8 +23,8 @@ class Dispatcher final : public Service, private Request::Observer {
   void disconnect(const Instance& instance);
 
   // The running rank goes on as soon as the request's end is known, ahead of the ranks that are
-  // ready. So a parent follows its last child, and ranks keep the order of their tree. Otherwise all
-  // leaves would run calls ahead first, and each would leave partial results to keep.
+  // ready. So a parent follows its last child, and ranks keep the order of their tree. Otherwise
+  // all leaves would run calls ahead first, and each would leave partial results to keep.
   void wait_promptly(Request& request);
 
  private:

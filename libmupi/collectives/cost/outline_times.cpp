@@ -117,7 +117,8 @@ std::vector<Duration> Outline::paths(std::span<const Price> prices) const {
   Exits later;
   for (const Stage& stage : stages_ | std::views::reverse) {
     const auto& [own, replayed] = replays.back();
-    later = {stage.sample, longest_paths(stage.traffic, own, replayed, entries_to(*stage.sample, later))};
+    later = {stage.sample,
+             longest_paths(stage.traffic, own, replayed, entries_to(*stage.sample, later))};
     replays.pop_back();
   }
   std::vector<Duration> paths(ranks);

@@ -31,7 +31,8 @@ Pieces rooted_data(const Signature& signature, int ranks) {
 }
 
 // A member whose path to the last exit is shorter than the longest may be late by so much.
-CriticalPaths paths_to_first_exit(std::vector<Duration> paths, const Lags& lags, double factor, Duration least) {
+CriticalPaths paths_to_first_exit(std::vector<Duration> paths, const Lags& lags, double factor,
+                                  Duration least) {
   if (paths.empty()) {
     return CriticalPaths(lags.first_exit());
   }
@@ -104,8 +105,8 @@ const Timing& CallCosts::replayed(const Signature& signature, const Pieces& data
   const Plan& plan = *selector_.plan(signature, group_, data.size());
   auto& known = simulation_.service<KnownTimings>();
   const KnownTimings::Key key{layout()->fingerprint(), plan.nodes.first,    plan.nodes.each,
-                           signature.call,          signature.operation, signature.commutative,
-                           signature.root,          signature.bytes,     division_of(data)};
+                              signature.call,          signature.operation, signature.commutative,
+                              signature.root,          signature.bytes,     division_of(data)};
   if (const auto kept = known.by_key.find(key); kept != known.by_key.end()) {
     return kept->second;
   }
@@ -121,7 +122,8 @@ const Timing& CallCosts::replayed(const Signature& signature, const Pieces& data
   std::vector<Duration> paths = is_rooted ? std::vector<Duration>() : outline.paths(prices);
   // An entry itself is worth some places, and an irregular layout one for each member.
   known.places += 64 + lags->places() + paths.size() + (layout()->is_regular() ? 0 : group_.size());
-  return known.by_key[key] = {paths_to_first_exit(std::move(paths), *lags, plan.factor, least), lags};
+  return known.by_key[key] = {paths_to_first_exit(std::move(paths), *lags, plan.factor, least),
+                              lags};
 }
 
 }  // namespace mupi::collectives::leader

@@ -34,8 +34,9 @@ def test_ranks_leave_when_they_would_with_messages(validation, build, root, mach
 @pytest.mark.parametrize("ranks, calls", [
     (200, ["barrier", "allreduce", "long_allreduce", "bcast", "reduce", "gather", "scatter"]),
     (512, ["barrier", "allreduce", "bcast", "reduce"])])
-def test_on_archer2_leaders_are_within_15_percent_of_messages(validation, build, root, ranks, calls):
-    rows = validation.measure(build(root / "validation/collective_times.c"), "archer2", ranks, calls)
+def test_on_archer2_leaders_are_within_15_percent(validation, build, root, ranks, calls):
+    program = build(root / "validation/collective_times.c")
+    rows = validation.measure(program, "archer2", ranks, calls)
     assert len(rows) == len(validation.ARRIVALS) * (2 * len(calls) - 1)
     for row in rows:
         if row.arrival in ("simultaneous", "after-barrier", "loop"):
