@@ -3,13 +3,11 @@
 // level, and the result is the same for every order and every split among workers.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <utility>
-#include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "libmupi/collectives/aligned_blocks.hpp"
+#include "libmupi/collectives/leader/open_entries.hpp"
 
 namespace mupi::collectives::leader {
 
@@ -21,7 +19,7 @@ struct Node {
 template <class Value>
 class BlockTree {
  public:
-  explicit BlockTree(int size) : shape_(size), newest_(shape_.height() + 1) {}
+  explicit BlockTree(int size) : shape_(size) {}
 
   // `merge(left, right)` makes the left value that of both.
   template <class Merge>
@@ -41,58 +39,47 @@ class BlockTree {
       }
       merge(value, *other);
     }
-    auto& newest = newest_[node.level];
-    if (newest) {
-      older_.emplace(std::pair(node.level, newest->first), std::move(newest->second));
+    if (node.level == shape_.height()) {
+      total_ = std::move(value);
+    } else {
+      unmerged_.put(node.first, {node.level, std::move(value)});
     }
-    newest.emplace(node.first, std::move(value));
   }
 
   // Removes a value that has not been merged.
   std::optional<Value> take(Node node) {
-    std::optional<Value> value;
-    if (auto& newest = newest_[node.level]; newest && newest->first == node.first) {
-      value = std::move(newest->second);
-      newest.reset();
-    } else if (!older_.empty()) {
-      if (auto entry = older_.extract(std::pair(node.level, node.first))) {
-        value = std::move(entry.mapped());
-      }
-    }
-    return value;
+    auto block =
+        unmerged_.take(node.first, [&](const Block& each) { return each.level == node.level; });
+    return block ? std::optional(std::move(block->value)) : std::nullopt;
   }
 
   // Null until all ranks are in.
-  [[nodiscard]] const Value* total() const {
-    const auto& top = newest_.back();
-    return top ? &top->second : nullptr;
-  }
+  [[nodiscard]] const Value* total() const { return total_ ? &*total_ : nullptr; }
 
   // Calls `visit(node, value)` for each unmerged value, in no fixed order.
   template <class Visit>
   void for_each(const Visit& visit) const {
-    for (int level = 0; const auto& newest : newest_) {
-      if (newest) {
-        visit(Node{level, newest->first}, newest->second);
-      }
-      ++level;
-    }
-    for (const auto& [key, value] : older_) {
-      visit(Node{key.first, key.second}, value);
+    unmerged_.for_each(
+        [&](int first, const Block& block) { visit(Node{block.level, first}, block.value); });
+    if (total_) {
+      visit(Node{shape_.height(), 0}, *total_);
     }
   }
 
   void clear() {
-    older_.clear();
-    for (auto& newest : newest_) {
-      newest.reset();
-    }
+    unmerged_ = {};
+    total_.reset();
   }
 
  private:
+  struct Block {
+    int level;
+    Value value;
+  };
+
   AlignedBlocks shape_;
-  std::vector<std::optional<std::pair<int, Value>>> newest_;  // By level, with its first rank.
-  absl::flat_hash_map<std::pair<int, int>, Value> older_;
+  OpenEntries<Block> unmerged_;  // By their lowest ranks.
+  std::optional<Value> total_;
 };
 
 }  // namespace mupi::collectives::leader

@@ -10,7 +10,7 @@
 #include "libmupi/collectives/dispatcher.hpp"
 #include "libmupi/collectives/leader/along_tree.hpp"
 #include "libmupi/collectives/leader/leader.hpp"
-#include "libmupi/collectives/leader/meetings.hpp"
+#include "libmupi/collectives/leader/open_entries.hpp"
 #include "libmupi/collectives/leader/partial_results.hpp"
 
 namespace mupi::collectives::leader {
@@ -194,7 +194,7 @@ class FanIn final : public AlongTree {
   std::optional<Time> root_end_;
   int missing_shares_ = 0;
   Time latest_start_;
-  Meetings<Progress> edges_;
+  OpenEntries<Progress> edges_;
   PartialResults partials_;
   Contributions gathered_;
   std::vector<Scratch> early_shares_;

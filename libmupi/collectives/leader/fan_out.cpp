@@ -8,7 +8,7 @@
 #include "libmupi/collectives/completion.hpp"
 #include "libmupi/collectives/leader/along_tree.hpp"
 #include "libmupi/collectives/leader/leader.hpp"
-#include "libmupi/collectives/leader/meetings.hpp"
+#include "libmupi/collectives/leader/open_entries.hpp"
 #include "libmupi/collectives/packed.hpp"
 
 namespace mupi::collectives::leader {
@@ -42,7 +42,7 @@ class FanOut final : public AlongTree {
   std::optional<Time> join_at_once(int rank) {
     tell_observers();
     const std::optional<Side> parent =
-        data_ && costs().is_eager() ? edges_.take(rank) : std::nullopt;
+        data_ && costs().is_eager() ? edges_.take(-rank) : std::nullopt;
     if (!parent) {
       return std::nullopt;
     }
@@ -113,7 +113,7 @@ class FanOut final : public AlongTree {
 
   // The second side to come fixes when the child has its data.
   void match(int edge, const Side& side) {
-    const std::optional<Side> other = edges_.meet(edge, side);
+    const std::optional<Side> other = edges_.meet(-edge, side);
     if (!other) {
       return;
     }
@@ -165,8 +165,8 @@ class FanOut final : public AlongTree {
   }
 
   std::optional<Scratch> data_;  // For a scatter, the blocks of the local members.
-  Meetings<Side> edges_;
-  std::vector<Side> ready_;  // Members with the time at which they can send on.
+  OpenEntries<Side> edges_;      // By the negative of the child, since the nearest is sent to last.
+  std::vector<Side> ready_;      // Members with the time at which they can send on.
   std::vector<Acknowledgement> acknowledgements_;
   std::vector<int> children_;
 };
