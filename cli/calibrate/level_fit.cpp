@@ -17,6 +17,26 @@ double seconds_on_line(const Timing& first, const Timing& second, std::size_t by
   return first.time.in_seconds() + (along * (second.time - first.time).in_seconds());
 }
 
+std::string microseconds_text(Duration time) {
+  return fmt::format("\"{}us\"", static_cast<double>(time.in_picoseconds()) / 1e6);
+}
+
+std::string level_text(const std::string& section, const LevelFit& fit) {
+  std::string text =
+      fmt::format("\n# {}\n[{}]\neager_limit = \"{}B\"  # {}\n", decode_text(printable(fit.source)),
+                  section, fit.eager_limit, fit.eager_limit_source);
+  for (const auto& [key, time] :
+       {std::pair("send_overhead", fit.send_overhead), std::pair("send_tail", fit.send_tail),
+        std::pair("receive_overhead", fit.receive_overhead)}) {
+    if (time != Duration()) {
+      text += fmt::format("{} = {}\n", key, microseconds_text(time));
+    }
+  }
+  return text + curve_text(fit.curve);
+}
+
+}  // namespace
+
 // At a step, the line through the two rows above lies over the line through the two rows below, at
 // both ends of the gap. At a mere bend the lines cross.
 std::optional<std::size_t> first_size_above_step(const std::vector<Timing>& rows) {
@@ -38,29 +58,13 @@ std::optional<std::size_t> first_size_above_step(const std::vector<Timing>& rows
   return found;
 }
 
-std::string microseconds_text(Duration time) {
-  return fmt::format("\"{}us\"", static_cast<double>(time.in_picoseconds()) / 1e6);
-}
-
-std::string level_text(const std::string& section, const LevelFit& fit) {
-  std::string text =
-      fmt::format("\n# {}\n[{}]\neager_limit = \"{}B\"  # {}\n", decode_text(printable(fit.source)),
-                  section, fit.eager_limit, fit.eager_limit_source);
-  for (const auto& [key, time] :
-       {std::pair("send_overhead", fit.send_overhead), std::pair("send_tail", fit.send_tail),
-        std::pair("receive_overhead", fit.receive_overhead)}) {
-    if (time != Duration()) {
-      text += fmt::format("{} = {}\n", key, microseconds_text(time));
-    }
-  }
-  text += "curve = [  # Sizes and one-way times.\n";
-  for (const Timing& timing : fit.curve) {
+std::string curve_text(std::span<const Timing> curve) {
+  std::string text = "curve = [  # Sizes and one-way times.\n";
+  for (const Timing& timing : curve) {
     text += fmt::format("  [\"{}B\", {}],\n", timing.bytes, microseconds_text(timing.time));
   }
   return text + "]\n";
 }
-
-}  // namespace
 
 LevelFit fit_table(std::vector<Timing> timings, const std::string& file_name) {
   LevelFit fit;
@@ -69,6 +73,8 @@ LevelFit fit_table(std::vector<Timing> timings, const std::string& file_name) {
     fit.eager_limit = *bytes - 1;
     fit.eager_limit_source = "Inferred from a step in the times.";
   }
+  const double least = std::ranges::min(timings, {}, &Timing::time).time.in_seconds();
+  fit.send_overhead = fit.receive_overhead = Duration::seconds(usual_overhead_share * least);
   fit.curve = std::move(timings);
   return fit;
 }

@@ -18,6 +18,7 @@
 #include "cli/validate/run_plan.hpp"
 #include "libmupi/collectives/catalogue.hpp"
 #include "libmupi/collectives/estimate.hpp"
+#include "libmupi/machine/topology.hpp"
 
 namespace mupi::cli {
 namespace {
@@ -26,18 +27,20 @@ constexpr double most_run_memory = 4.0 * (1 << 30);
 constexpr double most_estimated_bytes = 0x1p48;  // Of all ranks, so that no time overflows.
 constexpr double most_seconds_without_estimate = 10;
 
-int divided_up(int count, int parts) { return ((count - 1) / parts) + 1; }
+int even_share(const MeasuredRow& row) {
+  return static_cast<int>(parts_needed(row.ranks, row.nodes));
+}
 
 // Full nodes come first, so 190 ranks on 2 nodes of 128 are 128 and 62.
 int ranks_on_first_node(const MeasuredRow& row, int in_table, int in_machine) {
   if (row.operation != "pingpong" && row.operation != "stream") {
     for (const int size : {std::max(in_table, in_machine), in_table}) {
-      if (divided_up(row.ranks, size) == row.nodes) {
+      if (parts_needed(row.ranks, size) == row.nodes) {
         return size;
       }
     }
   }
-  return divided_up(row.ranks, row.nodes);
+  return even_share(row);
 }
 
 // What a user might expect of 8 nodes and more, from the times on 2 and 4 alone.
@@ -72,7 +75,7 @@ class RuleOfThumb {
  private:
   using Key = std::tuple<std::string, std::string, std::size_t, int, int>;
   static Key key(const MeasuredRow& row, int nodes) {
-    return {row.operation, row.algorithm, row.bytes, divided_up(row.ranks, row.nodes), nodes};
+    return {row.operation, row.algorithm, row.bytes, even_share(row), nodes};
   }
 
   std::map<Key, double> seconds_;
@@ -169,7 +172,7 @@ void fill_predictions(std::span<PredictedRow> rows, const PredictionSettings& se
         std::max(settings.run_seconds, has_estimate ? 0 : most_seconds_without_estimate);
     if (measured.ranks < 2) {
       row.remark = "one rank sends no messages";
-    } else if (divided_up(measured.ranks, row.ranks_per_node) != measured.nodes) {
+    } else if (parts_needed(measured.ranks, row.ranks_per_node) != measured.nodes) {
       row.remark = "the ranks do not fill so many nodes in equal blocks";
     } else if (cost.seconds <= limit && cost.memory_bytes <= most_run_memory) {
       launches[{plan, row.ranks_per_node, measured.operation, measured.algorithm}].push_back(&row);
@@ -190,7 +193,7 @@ std::vector<PredictedRow> predict_rows(std::span<const MeasuredRow> table,
                                        const PredictionSettings& settings) {
   int node_size = 1;
   for (const MeasuredRow& row : table) {
-    node_size = std::max(node_size, divided_up(row.ranks, row.nodes));
+    node_size = std::max(node_size, even_share(row));
   }
   const RuleOfThumb thumb(table);
   std::vector<PredictedRow> rows;

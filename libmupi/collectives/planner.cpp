@@ -189,7 +189,11 @@ std::string_view Planner::add(std::string_view name) const {
     return {};
   }
   Planner part = *this;
-  const CollectiveRule* rule = rule_for(*machine_, problem_, [](auto&) { return true; });
+  part.is_part_ = true;
+  // A rule with a factor was fitted to whole calls, and not to the parts of another algorithm.
+  const CollectiveRule* rule = rule_for(*machine_, problem_, [this](const CollectiveRule& each) {
+    return !is_part_ || !each.factor;
+  });
   if (name.empty() && rule != nullptr) {
     name = rule->algorithm;
     part.next_.segment_bytes = rule->segment_bytes.value_or(0);

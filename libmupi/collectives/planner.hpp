@@ -68,6 +68,7 @@ class Planner {
   Plan* plan_;
   Problem problem_;
   std::size_t total_bytes_;
+  bool is_part_ = false;
   Phase next_;
 };
 

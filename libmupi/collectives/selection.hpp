@@ -30,6 +30,9 @@ class Selector final : public Service {
     if (communicator.is_inter()) {
       return false;
     }
+    if (signature.call == Call::barrier && !config_.wants_messages()) {
+      return communicator.size() > 1;
+    }
     const Question question{signature, communicator.group().fingerprint(), pieces};
     if (question != latest_question_) [[unlikely]] {
       latest_question_ = question;

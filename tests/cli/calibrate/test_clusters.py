@@ -1,6 +1,7 @@
-"""clustertest, and mupi validate --against. The times are made up, or simulated."""
+"""clustertest, launchers that fill nodes, and mupi validate --against, on made-up clusters."""
 
 import csv
+import shlex
 from pathlib import Path
 
 import pytest
@@ -74,6 +75,47 @@ def test_clustertest_refuses_an_unknown_operation_at_once(mupirun, bin_dir):
     assert run.returncode == 2 and "'bacst' is not pingpong" in run.stderr and not run.stdout
 
 
+@pytest.fixture
+def calibrate_on_cluster(run, bin_dir, tmp_path, machine):
+    """Its launcher has so many nodes, notes each launch, and tags every line."""
+
+    def calibrate(most_nodes, *options, **keywords):
+        mupirun = shlex.join([str(bin_dir / "mupirun"), "-q", "--workers", "1", "--compute", "none",
+                              "--tag-output", "--machine", str(machine)])
+        (tmp_path / "launch").write_text(
+            f'echo "$1 $2 $3 $4" >>launches; [ "$1" -le {most_nodes} ] || exit 9\n'
+            f'echo "Job started"; size=$2; shift 2; exec {mupirun} -N "$size" "$@"\n')
+        return run([bin_dir / "mupi", "calibrate", "--rounds", 1, "-o", "my.toml", *options,
+                    "--launcher", "sh launch {nodes} {ranks_per_node}"], cwd=tmp_path, **keywords)
+
+    return calibrate
+
+
+def test_a_launcher_measures_one_two_and_four_nodes(calibrate_on_cluster, against, tmp_path):
+    result = calibrate_on_cluster(4, "--ranks-per-node", 2)
+    launches = (tmp_path / "launches").read_text().splitlines()
+    assert launches[-3:] == ["1 2 -n 2", "2 2 -n 4", "4 2 -n 8"] and "warning" not in result.stderr
+    _, rows = against(HEADER + "pingpong,1,2,1000,2\npingpong,2,2,1000,6\n", "--machine", "my.toml")
+    assert [float(row["error"]) for row in rows] == pytest.approx([0, 0], abs=0.02)
+
+
+def test_a_later_launch_that_fails_loses_no_earlier_times(calibrate_on_cluster, tmp_path):
+    result = calibrate_on_cluster(2, "--ranks-per-node", 2)
+    assert "the times on 4 nodes and more are missing: exit code 9" in result.stderr
+    assert "between_nodes" in (tmp_path / "my.toml").read_text()
+
+
+@pytest.mark.parametrize("options, message", [
+    ([], "say with --ranks-per-node"),
+    (["--ranks-per-node", 2], "exit code 9 from: sh launch 1 2"),
+])
+def test_a_launcher_that_gives_nothing_writes_nothing(calibrate_on_cluster, tmp_path, options,
+                                                      message):
+    result = calibrate_on_cluster(0, *options, check=False)
+    assert result.returncode != 0 and message in result.stderr
+    assert not (tmp_path / "my.toml").exists()
+
+
 def test_a_machine_predicts_its_own_table(mupirun, bin_dir, machine, against):
     table = mupirun(bin_dir / "clustertest", "--sizes", "8,4096", "--rounds", 1, "--calls", 256,
                     ranks=12, options=["--machine", machine]).stdout
@@ -103,8 +145,8 @@ def test_the_rule_of_thumb_uses_rows_that_are_not_selected(against):
 
 
 def test_what_is_too_large_to_run_is_estimated(machine, against):
-    table = HEADER + ("allreduce,4,16,1000,9\nbcast,4,16,1000,9,binomial\nbcast,4,16,1000,9,linear\n"
-                      "alltoall,4096,16384,1000,9\n")
+    table = HEADER + ("allreduce,4,16,1000,9\nbcast,4,16,1000,9,binomial\n"
+                      "bcast,4,16,1000,9,linear\nalltoall,4096,16384,1000,9\n")
     result, rows = against(table, "--machine", machine)
     assert [row["method"] for row in rows] == ["run", "estimate", "run", "run"]
     assert "mupirun: 3. Too large for that, and estimated: 1. Left out: 0." in result.stdout
