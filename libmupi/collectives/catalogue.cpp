@@ -145,7 +145,8 @@ const NamedAlgorithm* find_algorithm(Call call, std::string_view name) {
 std::vector<std::string_view> algorithm_names(Call call) {
   std::vector<std::string_view> names;
   for (const NamedAlgorithm& row : catalogue) {
-    if (find_algorithm(call, row.name) == &row) {
+    const bool may_serve = row.call == call || row.call == operation_of(call).also_as;
+    if (may_serve && find_algorithm(call, row.name) == &row) {
       names.push_back(row.name);
     }
   }

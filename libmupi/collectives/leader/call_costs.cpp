@@ -30,6 +30,18 @@ Pieces rooted_data(const Signature& signature, int ranks) {
   return cost::even_data(signature, ranks, 1);
 }
 
+// A plain machine has only binomial trees, and no queues that would need a replay.
+Duration binomial_depth_time(const network::NetworkModel& network, int ranks,
+                             const Signature& signature) {
+  const bool halves = signature.has_block_for_each_rank();
+  Duration time;
+  for (int level = 0; level < ceil_log2(ranks); ++level) {
+    time += network.idle_cost(0, 1 << level, signature.bytes << (halves ? level : 0)).one_way();
+  }
+  return halves || signature.call == Call::bcast || signature.call == Call::reduce ? time
+                                                                                   : Duration();
+}
+
 // A member whose path to the last exit is shorter than the longest may be late by so much.
 CriticalPaths paths_to_first_exit(std::vector<Duration> paths, const Lags& lags, double factor,
                                   Duration least) {
@@ -89,6 +101,9 @@ Duration CallCosts::correction(const Signature& signature, const Pieces& data, i
 Duration CallCosts::rooted_time(const Signature& signature) {
   if (!has_root(signature.call) || selector_.plan(signature, group_, 0)->phases.empty()) {
     return {};
+  }
+  if (releases_together(simulation_.machine())) {
+    return binomial_depth_time(network::model_of(simulation_), group_.size(), signature);
   }
   return replayed(signature, rooted_data(signature, group_.size())).lags->last_exit();
 }
