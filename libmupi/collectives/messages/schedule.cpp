@@ -75,13 +75,25 @@ Channel& Schedule::channel() const {
   return Channel::of(simulation_, {channel_communicator_, own_first_ + rank_});
 }
 
-// Messages cannot come sooner than they do, so only a factor above 1 has any effect.
+// A factor above 1 is added at the end.
 Duration Schedule::correction() const {
   if (plan_ == nullptr || plan_->factor <= 1 || plan_->phases.empty()) {
     return {};
   }
   const std::size_t item = signature_.call == Call::allreduce ? item_bytes() : 1;
   return channel().costs().correction(signature_, cost::even_data(signature_, size(), item), rank_);
+}
+
+// One below 1 comes out of each message's overheads, as far as they reach. It cannot come out of
+// the latency, since no rank may affect another sooner than that.
+Schedule::Savings Schedule::savings(Rank from, Rank to, std::size_t bytes) const {
+  if (haste_ == 1) [[likely]] {
+    return {};
+  }
+  const Level& level = simulation_.machine().level(from, to);
+  const Duration wanted = cost::scaled(level.one_way_time(bytes), 1 - haste_);
+  const Duration sending = std::min(wanted, level.send_overhead);
+  return {.sending = sending, .receiving = std::min(wanted - sending, level.receive_overhead)};
 }
 
 void Schedule::start(Task task) {
@@ -163,20 +175,24 @@ void Schedule::send(int peer, Bytes bytes) {
                           .tag = tag_,
                           .from = owner(),
                           .to = world_rank(channel_rank(peer))};
+  const Time start = clock_ - savings(envelope.from, envelope.to, bytes.size()).sending;
   posted_.push_back(
-      {point_to_point_.send(envelope, as_buffer(bytes), SendMode::standard, clock_), 0, proc_null});
+      {point_to_point_.send(envelope, as_buffer(bytes), SendMode::standard, start), 0, proc_null});
   RankObserver::tell_all([&](RankObserver& each) {
     each.collective_message_sent(
         {envelope.context, envelope.from, envelope.to, tag_, bytes.size()});
   });
   const network::IdleCost cost = network_.idle_cost(envelope.from, envelope.to, bytes.size());
-  clock_ += cost.sender_time();
+  clock_ += hastened(cost.sender_time());
+  step_saving_ = cost.waits_for_receive() ? Duration() : step_saving_;
   step_cost_ = std::max(step_cost_, cost.one_way());
 }
 
 void Schedule::receive(int peer, Space space) {
-  if (RankObserver::any()) [[unlikely]] {
+  if (RankObserver::any() || haste_ != 1) [[unlikely]] {
     const Rank from = world_rank(channel_rank(peer));
+    const Duration saving = savings(from, owner(), space.size()).receiving;
+    step_saving_ = std::min(step_saving_.value_or(saving), saving);
     step_cost_ = std::max(step_cost_, network_.idle_cost(from, owner(), space.size()).one_way());
   }
   const Pattern pattern{
@@ -192,10 +208,14 @@ void Schedule::keep(Bytes bytes, Space space) const {
 }
 
 void Schedule::combine(Bytes left, Bytes right, Space out) {
-  spend(network_.reduce_time(out.size()));
+  spend(hastened(network_.reduce_time(out.size())));
   if (!out.empty() && combiner_.prepare(simulation_, owner())) {
     combiner_.combine(left, right, out);
   }
+}
+
+Duration Schedule::hastened(Duration time) const {
+  return haste_ == 1 ? time : cost::scaled(time, haste_);
 }
 
 Duration Schedule::spacing(int peer, std::size_t bytes) const {
@@ -210,7 +230,7 @@ Duration Schedule::receive_overhead(int peer) const {
 bool Schedule::collect() {
   for (const Posted& posted : posted_) {
     if (posted.request->end_is_known()) {
-      clock_ = std::max(clock_, posted.request->end());
+      clock_ = std::max(clock_, posted.request->end() - step_saving_.value_or(Duration()));
     } else {
       posted.request->observe(*this);
       ++unended_;
@@ -229,12 +249,13 @@ bool Schedule::collect() {
     }
   }
   posted_.clear();
+  step_saving_.reset();
   idle_cost_ += std::exchange(step_cost_, {});
   return true;
 }
 
 void Schedule::request_ended(Request& request) {
-  clock_ = std::max(clock_, request.end());
+  clock_ = std::max(clock_, request.end() - step_saving_.value_or(Duration()));
   if (--unended_ == 0) {
     progress_engine_.step_soon(*this);
   }

@@ -30,6 +30,7 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   // What the machine gives this call on an intracommunicator. `pieces` are as in Problem.
   const Plan& choose_plan(int pieces = 0) {
     plan_ = selector_.plan(signature_, communicator_->group(), pieces);
+    haste_ = std::min(plan_->factor, 1.0);
     return *plan_;
   }
   void start(Task task);
@@ -69,7 +70,7 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   void keep(Bytes bytes, Space space) const;
   // These take the time that the machine gives them.
   void combine(Bytes left, Bytes right, Space out);
-  void charge_copy(std::size_t bytes) { spend(network_.copy_time(bytes)); }
+  void charge_copy(std::size_t bytes) { spend(hastened(network_.copy_time(bytes))); }
   // Of the reduction's datatype, or one.
   [[nodiscard]] std::size_t item_bytes() const { return combiner_.item_bytes(); }
 
@@ -115,6 +116,11 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
     int source;  // In the channel's communicator, or proc_null for a send.
   };
 
+  struct Savings {
+    Duration sending;
+    Duration receiving;
+  };
+
   [[nodiscard]] Rank world_rank(int channel_rank) const {
     return channel_communicator_->group().world_rank(channel_rank);
   }
@@ -129,6 +135,8 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   [[nodiscard]] std::optional<Space> stable_place(const Blocks& blocks) const;
   [[nodiscard]] Channel& channel() const;
   [[nodiscard]] Duration correction() const;
+  [[nodiscard]] Savings savings(Rank from, Rank to, std::size_t bytes) const;
+  [[nodiscard]] Duration hastened(Duration time) const;
   bool collect();
   void request_ended(Request& request) override;
   void resume();
@@ -147,10 +155,12 @@ class Schedule final : public CollectiveRequest, private Request::Observer {
   int tag_ = 0;
   Signature signature_;
   PlanPtr plan_;
-  Team team_;  // Of no ranks while the member has joined none.
+  double haste_ = 1;  // The plan's factor, if that is below 1.
+  Team team_;         // Of no ranks while the member has joined none.
   Time clock_;
   Duration idle_cost_;  // For observers: of the steps so far, had every partner been ready.
   Duration step_cost_;
+  std::optional<Duration> step_saving_;  // The least of those of the step's receives.
   Task task_;
   std::coroutine_handle<> next_step_;
   absl::InlinedVector<Posted, 2> posted_;
