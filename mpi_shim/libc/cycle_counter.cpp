@@ -5,11 +5,8 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <cmath>
-#include <cstring>
 #include <stdexcept>
-#include <string>
 
 #include "engine/host_clock.hpp"
 #include "engine/valgrind.hpp"
@@ -38,6 +35,7 @@ double ticks_per_nanosecond = 0;
 std::int64_t virtual_megahertz = 0;
 Duration trap_cost;
 volatile bool is_timing_traps = false;
+volatile bool has_seen_trap = false;
 [[gnu::tls_model("initial-exec")]] constinit thread_local bool is_trapped = false;
 
 bool set_trapped(bool trapped) {
@@ -103,6 +101,7 @@ std::uint64_t read_virtual_counter() {
 // The vDSO, the loader and Open MPI read the counter too.
 std::uint64_t read_counter_for(const void* instruction) {
   if (is_timing_traps) {
+    has_seen_trap = true;
     return 0;
   }
   if (in_program() && (program->objects.of_program().front()->contains(instruction) ||
@@ -142,18 +141,21 @@ void start_trapping_cycle_counter() {
   if (!is_wanted) {
     return;
   }
-  if (!set_trapped(true)) {
-    if (!simulation().config().trap_cycle_counter) {
-      write_fully(STDERR_FILENO,
-                  simulation().engine().self() == 0
-                      ? "mupi: this host cannot trap rdtsc, so the program reads real cycles\n"
-                      : "");
-      return;
-    }
-    throw std::runtime_error(std::string("the host does not let rdtsc show virtual time: ") +
-                             std::strerror(errno));
+  if (set_trapped(true)) {
+    trap_cost = Duration::seconds(time_a_trap().in_seconds() / simulation().machine().cpu_speed);
   }
-  trap_cost = Duration::seconds(time_a_trap().in_seconds() / simulation().machine().cpu_speed);
+  // Some hypervisors answer the instruction themselves, whatever the kernel has agreed to.
+  if (has_seen_trap) {
+    return;
+  }
+  stop_trapping_cycle_counter();
+  if (simulation().config().trap_cycle_counter) {
+    throw std::runtime_error("--trap-rdtsc: this host cannot trap rdtsc");
+  }
+  if (simulation().engine().self() == 0) {
+    write_fully(STDERR_FILENO,
+                "mupi: this host cannot trap rdtsc, so the program reads real cycles\n");
+  }
 }
 
 void stop_trapping_cycle_counter() {
