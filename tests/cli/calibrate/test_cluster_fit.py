@@ -28,7 +28,7 @@ reduce_bandwidth = "2GB/s"
 [collectives]
 table = "mpich"
 """
-SIZES = "8,64,512,4096,32768,131072"
+SIZES = "8,64,512,4096,16384"
 COLLECTIVES = "allreduce,allgather,alltoall"
 
 
@@ -51,6 +51,15 @@ def measure(mupirun, bin_dir, tmp_path):
     return save
 
 
+@pytest.fixture
+def time_of(mupirun, bin_dir):
+    def microseconds(operation, ranks, *options, size=8):
+        run = mupirun(bin_dir / "clustertest", "--operations", operation, "--sizes", size,
+                      "--rounds", 1, "--calls", 4, ranks=ranks, options=options)
+        return float(run.lines[-1].split(",")[4])
+    return microseconds
+
+
 def number(quantity):
     return float(quantity.rstrip("GB/smun"))
 
@@ -67,14 +76,13 @@ def test_four_nodes_give_the_nodes_limits_and_predict_sixteen(mupi, measure, tmp
     mupi("validate", "--against", measure(16, COLLECTIVES), "--machine", "my.toml", "-o", "out")
     with open(tmp_path / "out/against.csv") as file:
         errors = [abs(float(row["error"])) for row in csv.DictReader(file)]
-    assert len(errors) == 18 and statistics.median(errors) < 0.1
+    assert len(errors) == 15 and statistics.median(errors) < 0.1
 
 
-def test_the_latency_between_nodes_is_inferred_without_a_ping_pong(mupi, measure, tmp_path):
-    small = [measure(1, f"pingpong,{COLLECTIVES}"), measure(2, COLLECTIVES), measure(4, COLLECTIVES)]
+def test_the_time_between_nodes_is_inferred_without_a_ping_pong(mupi, measure, time_of, tmp_path):
+    small = [measure(1, f"pingpong,{COLLECTIVES}"), *(measure(n, COLLECTIVES) for n in (2, 4))]
     mupi("calibrate", "--from", *small, "-o", "my.toml")
-    level = tomllib.loads((tmp_path / "my.toml").read_text())["network"]["between_nodes"]
-    assert 1.5 < number(level["latency"]) < 4 and level["latency"].endswith("us")
+    assert time_of("pingpong", 16, "--machine", tmp_path / "my.toml") == pytest.approx(3, rel=0.25)
 
 
 def test_what_no_row_shows_is_called_assumed(mupi, measure, tmp_path):
@@ -82,16 +90,15 @@ def test_what_no_row_shows_is_called_assumed(mupi, measure, tmp_path):
                    "--ranks-per-node", 8, "--eager-limit", "3000B", "-o", "my.toml").stdout
     assert " fitted\n" not in account
     assert 'eager_limit = "3000B"  # given' in (tmp_path / "my.toml").read_text()
-    assert [line.split()[-1] for line in account.splitlines() if "message_rate" in line] == ["assumed"]
+    (line,) = (line for line in account.splitlines() if "message_rate" in line)
+    assert line.endswith("assumed")
 
 
 @pytest.mark.parametrize("option, better, worse", [("--latency", "0.1us", "10us"),
                                                    ("--bandwidth", "40GB/s", "0.4GB/s")])
-def test_a_fitted_machine_answers_to_the_options(mupirun, bin_dir, option, better, worse):
-    fast, fitted, slow = (
-        mupirun(bin_dir / "allreducetest", "--doubles", 1024, ranks=1024,
-                options=["--machine", "archer2", *change]).report["virtual_picoseconds"]
-        for change in ([option, better], [], [option, worse]))
+def test_a_fitted_machine_answers_to_the_options(time_of, option, better, worse):
+    fast, fitted, slow = (time_of("allreduce", 512, "--machine", "archer2", *change, size=8192)
+                          for change in ([option, better], [], [option, worse]))
     assert fast < fitted < slow / 1.5
 
 

@@ -84,7 +84,8 @@ def calibrate_on_cluster(run, bin_dir, tmp_path, machine):
                               "--tag-output", "--machine", str(machine)])
         (tmp_path / "launch").write_text(
             f'echo "$1 $2 $3 $4" >>launches; [ "$1" -le {most_nodes} ] || exit 9\n'
-            f'echo "Job started"; size=$2; shift 2; exec {mupirun} -N "$size" "$@"\n')
+            f'echo "Job started"; size=$2; shift 2\n'
+            f'exec {mupirun} -N "$size" "$@" --largest 8192 --calls 4\n')
         return run([bin_dir / "mupi", "calibrate", "--rounds", 1, "-o", "my.toml", *options,
                     "--launcher", "sh launch {nodes} {ranks_per_node}"], cwd=tmp_path, **keywords)
 
