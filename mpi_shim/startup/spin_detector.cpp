@@ -34,15 +34,23 @@ std::uint64_t& slot_of(std::uint64_t place) {
 // NOLINTBEGIN(performance-no-int-to-ptr): the kernel gives registers as integers.
 #ifdef __x86_64__
 
-CodeSample locate_sample(ucontext_t& context) {
+CodeSample locate_sample(ucontext_t& context, std::uint64_t& mark) {
   // The processor sets this flag in a fault, and clears it once it has completed an instruction.
   constexpr greg_t resume_flag = 1 << 16;
+  // Some hypervisors lose that one. But any comparison writes this, and no 64-bit code reads it.
+  constexpr greg_t half_carry_flag = 1 << 4;
   greg_t* registers = context.uc_mcontext.gregs;
-  const greg_t flags = std::exchange(registers[REG_EFL], registers[REG_EFL] | resume_flag);
+  const auto present_mark = [registers] {
+    return absl::HashOf(registers[REG_RIP], registers[REG_EFL] & half_carry_flag);
+  };
+  const bool is_untouched = present_mark() == mark;
+  const greg_t flags = registers[REG_EFL];
+  registers[REG_EFL] = (flags | resume_flag) ^ half_carry_flag;
+  mark = present_mark();
   return {.instruction = reinterpret_cast<const void*>(registers[REG_RIP]),
           .stack_pointer = reinterpret_cast<const void*>(registers[REG_RSP]),
           .place = absl::HashOf(registers[REG_RIP], registers[REG_RSP]),
-          .has_run = (flags & resume_flag) == 0};
+          .has_run = (flags & resume_flag) == 0 && !is_untouched};
 }
 
 // Code that was not optimised keeps its variables on the stack, and a leaf's lie below its top.
@@ -64,7 +72,7 @@ bool follows_pause_instruction(const CodeSample& sample) {
 
 #else
 
-CodeSample locate_sample(ucontext_t& context) {
+CodeSample locate_sample(ucontext_t& context, std::uint64_t& /*mark*/) {
   return {.instruction = reinterpret_cast<const void*>(context.uc_mcontext.pc),
           .stack_pointer = reinterpret_cast<const void*>(context.uc_mcontext.sp)};
 }

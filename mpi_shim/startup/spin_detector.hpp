@@ -18,7 +18,8 @@ struct CodeSample {
 };
 
 // From a signal handler. It marks the context, so that the next sample can tell `has_run`.
-CodeSample locate_sample(ucontext_t& context);
+// `mark` goes from each sample of a rank to its next.
+CodeSample locate_sample(ucontext_t& context, std::uint64_t& mark);
 // Of the other registers, and of the top of the rank's stack, which ends at `stack_end`.
 std::uint64_t hash_of_state(const CodeSample& sample, const ucontext_t& context,
                             const void* stack_end);

@@ -65,7 +65,7 @@ class SpinSampler final : public Service, private RankObserver {
       }
       return;
     }
-    const CodeSample sample = locate_sample(context);
+    const CodeSample sample = locate_sample(context, mark_);
     // Only in the program's own code can it hold no lock that other ranks need, and is the compute
     // clock sure not to be in the midst of something.
     if (!is_on_rank_stack() || program->objects.is_shared(sample.instruction)) {
@@ -199,6 +199,7 @@ class SpinSampler final : public Service, private RankObserver {
     }
     SpinDetector detector = detector_;
     detector.forget_work();
+    const std::uint64_t mark = mark_;
     const std::int64_t period = step == Step::keep_pace ? next_period() : shortest_period;
     {
       const CallScope scope("a wait on shared memory");
@@ -217,6 +218,7 @@ class SpinSampler final : public Service, private RankObserver {
     const OwnWork uncharged;
     stretch_ = Stretch::current();
     detector_ = detector;
+    mark_ = mark;
     go_on(period);
   }
 
@@ -228,6 +230,7 @@ class SpinSampler final : public Service, private RankObserver {
   std::int64_t due_ = 0;
   Stretch stretch_;
   SpinDetector detector_;
+  std::uint64_t mark_ = 0;
   std::int64_t span_start_ = 0;  // Since the last sample or call.
   std::int64_t span_cpu_start_ = 0;
 };
