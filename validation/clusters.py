@@ -57,7 +57,7 @@ def predict_unseen(table: Path) -> list[Row]:
     with (folder / "seen.csv").open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, rows[0].keys())
         writer.writeheader()
-        writer.writerows(filter(SEEN[name], rows))
+        writer.writerows(row for row in rows if SEEN[name](row))
     machine = folder / "machine.toml"
     mupi("calibrate", "--from", folder / "seen.csv", *OPTIONS.get(name, []), "-o", machine)
     mupi("validate", "--against", table, "--machine", machine, "-o", folder,
@@ -78,7 +78,8 @@ def print_errors(name: str, rows: list[Row]) -> None:
             sorted(predicted, key=lambda row: row["operation"]), lambda row: row["operation"]))
     too_fast = sum(float(row["error"]) < 0 for row in predicted) / len(predicted)
     print(f"| {name} | {len(predicted)} of {len(rows)} | {median_size(predicted, 'error')} "
-          f"| {median_size(predicted, 'rule_of_thumb_error')} | {too_fast:.0%} | {by_operation} |", flush=True)
+          f"| {median_size(predicted, 'rule_of_thumb_error')} | {too_fast:.0%} "
+          f"| {by_operation} |", flush=True)
 
 
 def print_order(rows: list[Row]) -> None:
@@ -98,7 +99,7 @@ def print_order(rows: list[Row]) -> None:
 def main(folder: Path, names: list[str]) -> None:
     if unknown := set(names) - set(SEEN):
         sys.exit(f"no such table: {', '.join(sorted(unknown))}; there are {', '.join(SEEN)}")
-    print("| table | unseen rows predicted | median error | rule of thumb | too fast | by operation |")
+    print("| table | unseen rows | median error | rule of thumb | too fast | by operation |")
     print("| --- | ---: | ---: | ---: | ---: | --- |")
     results = {}
     for name in names or SEEN:

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <set>
 
@@ -81,6 +82,38 @@ double misfit(std::span<const Sample> samples, const Machine& machine) {
   return sum;
 }
 
+// Moves one figure as far as that lessens the misfit, which `present` holds.
+void search_figure(Unknown& unknown, double usual, double step, double& present,
+                   const std::function<double()>& measure) {
+  const auto pull = [&](double value) { return pull_to_usual * std::abs(std::log(value / usual)); };
+  const auto improves = [&](double value) {
+    const double before = *unknown.value;
+    *unknown.value = std::clamp(value, unknown.least, unknown.most);
+    const double tried = measure();
+    const bool is_near = value <= before * 2 && value >= before / 2;
+    unknown.is_fitted =
+        unknown.is_fitted || (is_near && std::abs(tried - present) > 2 * pull_to_usual);
+    if (tried + pull(*unknown.value) >= present + pull(before)) {
+      *unknown.value = before;
+      return false;
+    }
+    present = tried;
+    return true;
+  };
+  // Many figures matter only past a threshold, so the coarse steps try the whole range.
+  if (step >= 2) {
+    const double below = std::floor(std::log(*unknown.value / unknown.least) / std::log(step));
+    for (double value = *unknown.value / std::pow(step, below); value <= unknown.most;
+         value *= step) {
+      improves(value);
+    }
+  }
+  const double direction = improves(*unknown.value * step) ? step : 1 / step;
+  while (improves(*unknown.value * direction)) {
+  }
+  unknown.is_fitted = unknown.is_fitted || *unknown.value != usual;
+}
+
 }  // namespace
 
 void search_figures(std::span<const MeasuredRow> rows, const ClusterFigures& figures,
@@ -89,43 +122,14 @@ void search_figures(std::span<const MeasuredRow> rows, const ClusterFigures& fig
   std::vector<double> usual;
   std::ranges::transform(unknowns, std::back_inserter(usual),
                          [](auto& each) { return *each.value; });
+  const auto measure = [&] { return misfit(samples, figures.machine()); };
   for (const double step : {4.0, 2.0, 1.4, 1.4, 1.15, 1.05}) {
     choose_fastest_algorithms(samples, figures.machine());
-    double present = misfit(samples, figures.machine());
+    double present = measure();
     for (std::size_t index = 0; index < unknowns.size(); ++index) {
-      Unknown& unknown = unknowns[index];
-      const auto pull = [&](double value) {
-        return pull_to_usual * std::abs(std::log(value / usual[index]));
-      };
-      const auto improves = [&](double value) {
-        const double before = *unknown.value;
-        *unknown.value = std::clamp(value, unknown.least, unknown.most);
-        const double tried = misfit(samples, figures.machine());
-        const bool is_near = value <= before * 2 && value >= before / 2;
-        unknown.is_fitted =
-            unknown.is_fitted || (is_near && std::abs(tried - present) > 2 * pull_to_usual);
-        if (tried + pull(*unknown.value) >= present + pull(before)) {
-          *unknown.value = before;
-          return false;
-        }
-        present = tried;
-        return true;
-      };
-      if (step < unknown.least_step) {
-        continue;
+      if (step >= unknowns[index].least_step) {
+        search_figure(unknowns[index], usual[index], step, present, measure);
       }
-      // Many figures matter only past a threshold, so the coarse steps try the whole range.
-      if (step >= 2) {
-        const double below = std::floor(std::log(*unknown.value / unknown.least) / std::log(step));
-        for (double value = *unknown.value / std::pow(step, below); value <= unknown.most;
-             value *= step) {
-          improves(value);
-        }
-      }
-      const double direction = improves(*unknown.value * step) ? step : 1 / step;
-      while (improves(*unknown.value * direction)) {
-      }
-      unknown.is_fitted = unknown.is_fitted || *unknown.value != usual[index];
     }
   }
 }

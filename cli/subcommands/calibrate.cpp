@@ -133,10 +133,8 @@ void write_fit(const CalibrationRequest& request, const MeasuredRows& measured,
   const std::vector<MeasuredRow>& rows = measured.rows;
   if (rows.size() > 1 && rows.front().operation == "pingpong" &&
       same_series(rows.front(), rows.back())) {
-    std::vector<Timing> timings;
-    for (const MeasuredRow& row : rows) {
-      timings.push_back(timing_of(row));
-    }
+    std::vector<Timing> timings(rows.size());
+    std::ranges::transform(rows, timings.begin(), timing_of);
     write_levels(request, {fit_table(timings, source)});
     return;
   }

@@ -40,7 +40,7 @@ NodeSpeeds::NodeSpeeds(std::string_view text) {
       throw std::invalid_argument(
           fmt::format("entry {} is not like 3:0.5 or 16-31:0.8", spans_.size() + 1));
     }
-    if (!(span.factor >= 1e-3 && span.factor <= 1e3)) {
+    if (const bool is_in_range = span.factor >= 1e-3 && span.factor <= 1e3; !is_in_range) {
       throw std::invalid_argument(
           fmt::format("the factor of node {} is not from 0.001 to 1000", span.first));
     }
