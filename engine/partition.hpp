@@ -1,9 +1,10 @@
 // Which worker hosts which logical process. Each hosts one block of consecutive ids, so the map is
-// computed and never stored.
+// computed, or at most a list of the blocks' bounds.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
+#include <span>
 
 namespace mupi::engine {
 
@@ -22,12 +23,29 @@ class Partition {
     return {processes, ((processes - 1) / size) + 1, std::min(size, processes), 0};
   }
 
+  // Blocks of any sizes: the first process of each, and then the number of all. The bounds must
+  // outlive the partition.
+  static constexpr Partition between(std::span<const ProcessId> bounds) {
+    Partition made(bounds.back(), static_cast<WorkerId>(bounds.size() - 1), 0, 0);
+    made.bounds_ = bounds.data();
+    return made;
+  }
+
   [[nodiscard]] constexpr ProcessId processes() const { return processes_; }
   [[nodiscard]] constexpr WorkerId workers() const { return workers_; }
-  [[nodiscard]] constexpr ProcessId largest_block() const { return count(0); }
+  [[nodiscard]] constexpr ProcessId largest_block() const {
+    ProcessId largest = count(0);
+    for (WorkerId worker = 1; bounds_ != nullptr && worker < workers_; ++worker) {
+      largest = std::max(largest, count(worker));
+    }
+    return largest;
+  }
 
   // Also defined for worker == workers(), where it gives processes().
   [[nodiscard]] constexpr ProcessId first(WorkerId worker) const {
+    if (bounds_ != nullptr) [[unlikely]] {
+      return bounds_[worker];
+    }
     const std::int64_t start = (std::int64_t{worker} * block_) + std::min(worker, longer_blocks_);
     return static_cast<ProcessId>(std::min<std::int64_t>(start, processes_));
   }
@@ -35,6 +53,10 @@ class Partition {
     return first(worker + 1) - first(worker);
   }
   [[nodiscard]] constexpr WorkerId owner(ProcessId process) const {
+    if (bounds_ != nullptr) [[unlikely]] {
+      return static_cast<WorkerId>(std::upper_bound(bounds_, bounds_ + workers_, process) -
+                                   bounds_ - 1);
+    }
     return process < first(longer_blocks_) ? process / (block_ + 1)
                                            : (process - longer_blocks_) / block_;
   }
@@ -47,6 +69,7 @@ class Partition {
   WorkerId workers_;
   ProcessId block_;
   WorkerId longer_blocks_;  // How many of the first blocks hold one more process.
+  const ProcessId* bounds_ = nullptr;
 };
 
 }  // namespace mupi::engine

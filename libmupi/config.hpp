@@ -3,12 +3,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "engine/partition.hpp"
 #include "libmupi/machine/machine.hpp"
 #include "libmupi/observation.hpp"
+#include "libmupi/rank_start.hpp"
 
 namespace mupi {
 
@@ -21,6 +23,12 @@ struct Repetition {
   int runs = 1;
   int number = 1;      // Of this run, from 1.
   std::string folder;  // Absolute: where the bursts are kept.
+};
+
+// Where mupirun has started the workers itself, since they may be different programs.
+struct StartedWorker {
+  engine::WorkerId number = 0;
+  int memory = -1;  // The descriptor of what they share.
 };
 
 struct Config {
@@ -43,6 +51,10 @@ struct Config {
   std::vector<std::string> command;     // The program and its arguments, for the report.
   std::int64_t launch_nanoseconds = 0;  // The host's monotonic clock when the run was launched.
   Observation observation;
+  // These three are for a job whose ranks do not all start alike.
+  std::vector<RankStart> starts;    // Of this worker's ranks, in order.
+  std::vector<Rank> worker_bounds;  // If there are any, they decide the partition.
+  std::optional<StartedWorker> started_worker;
 
   [[nodiscard]] bool measures_compute() const { return compute != ComputeMode::none; }
   // Leaders would hide the congestion of a topology's links.
@@ -50,6 +62,9 @@ struct Config {
     return collectives == CollectiveMode::messages || machine.has_topology();
   }
   [[nodiscard]] engine::Partition partition() const {
+    if (!worker_bounds.empty()) {
+      return engine::Partition::between(worker_bounds);
+    }
     return lambda != 0 ? engine::Partition::in_blocks(ranks, lambda)
                        : engine::Partition::over_workers(ranks, workers);
   }

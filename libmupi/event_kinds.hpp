@@ -22,6 +22,7 @@ enum : engine::Kind {
   output,
   fault,
   observation,
+  init,
   alarm = engine::first_resume_kind,
 };
 

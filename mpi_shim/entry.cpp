@@ -1,13 +1,12 @@
 #include "mpi_shim/entry.hpp"
 
 #include <fmt/core.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 #include <new>
 #include <optional>
 
 #include "libmupi/process/fault.hpp"
+#include "libmupi/process/workers.hpp"
 #include "mpi_shim/real_library.hpp"
 
 namespace mupi::shim {
@@ -28,9 +27,8 @@ KeptError& kept_error() {
 
 }  // namespace
 
-// The system calls are made directly, because a rank's getpid() is virtual.
 bool on_other_thread() {
-  return Simulation::current != nullptr && syscall(SYS_gettid) != syscall(SYS_getpid);
+  return Simulation::current != nullptr && host_thread_id() != host_process_id();
 }
 
 void* real_function(void*& cache, const char* name) {

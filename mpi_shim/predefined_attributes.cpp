@@ -7,6 +7,7 @@
 #include "libmupi/simulation.hpp"
 #include "mpi_shim/error_codes.hpp"
 #include "mpi_shim/kinds/window.hpp"
+#include "mpi_shim/startup/own_start.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -31,6 +32,9 @@ const int& job_attribute(int keyval) {
     all[MPI_UNIVERSE_SIZE] = simulation().config().ranks;
     return all;
   }();
+  if (keyval == MPI_APPNUM && own_start() != nullptr) {
+    return own_start()->application;
+  }
   return keyval == MPI_LASTUSEDCODE ? last_used_error_code() : values.at(keyval);
 }
 

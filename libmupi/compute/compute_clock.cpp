@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "libmupi/compute/burst_meter.hpp"
+#include "libmupi/compute/float_modes.hpp"
 #include "libmupi/compute/repeated_runs.hpp"
 #include "libmupi/error.hpp"
 #include "libmupi/gather.hpp"
@@ -94,6 +95,7 @@ ComputeClock::ComputeClock(Simulation& simulation)
 ComputeClock::~ComputeClock() = default;
 
 void ComputeClock::enter_call(const char* call, const void* return_address) {
+  compute::FloatModes::enter_call(simulation_);
   if (measuring_) {
     end_burst(call, site_at(return_address));
   }
@@ -106,6 +108,10 @@ void ComputeClock::leave_call(const void* return_address) {
     start_burst(site_at(return_address));
   } else {
     start();
+  }
+  compute::FloatModes::leave_call(simulation_);
+  if (after_call_ != nullptr) [[unlikely]] {
+    after_call_();
   }
 }
 

@@ -47,6 +47,13 @@ class ComputeClock final : public Service {
     }
   }
 
+  // From now on the function runs as each call ends, when the next burst has begun. A signal's
+  // handler may ask for that.
+  void after_each_call(void (*function)()) {
+    after_call_ = function;
+    attentive_ = true;
+  }
+
   // These are for use during a burst.
 
   // The time between them is left out of it. They nest, and no rank may block in between.
@@ -83,6 +90,7 @@ class ComputeClock final : public Service {
 
   Simulation& simulation_;
   std::unique_ptr<Measuring> measuring_;  // Null under --compute none.
+  void (*after_call_)() = nullptr;
   bool attentive_;  // Measuring or observing, so that a plain run tests one flag for both.
 };
 

@@ -76,7 +76,7 @@ class CrashHandler {
     if (host_process_id() != worker_ || from_outside) {
       die_of(signal);
     }
-    const pid_t thread = gettid();
+    const pid_t thread = host_thread_id();
     if (pid_t other = 0;
         !handling_thread_.compare_exchange_strong(other, thread) && other != thread) {
       for (;;) {
@@ -104,7 +104,7 @@ class CrashHandler {
     syscall(SYS_rt_sigaction, signal, default_action.data(), nullptr, NSIG / 8);
     const std::uint64_t mask = std::uint64_t{1} << (signal - 1);
     syscall(SYS_rt_sigprocmask, SIG_UNBLOCK, &mask, nullptr, sizeof(mask));
-    syscall(SYS_tgkill, host_process_id(), gettid(), signal);
+    syscall(SYS_tgkill, host_process_id(), host_thread_id(), signal);
   }
 
   void walk(int signal, const siginfo_t& info, void* context) {

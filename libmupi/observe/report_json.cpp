@@ -11,7 +11,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 std::string report_kind_name(engine::Kind kind) {
-  static constexpr std::array<std::pair<engine::Kind, const char*>, 17> names{{
+  static constexpr std::array<std::pair<engine::Kind, const char*>, 18> names{{
       {kinds::link, "link"},
       {kinds::link_delivery, "link_delivery"},
       {kinds::rendezvous_data, "rendezvous_data"},
@@ -28,6 +28,7 @@ std::string report_kind_name(engine::Kind kind) {
       {kinds::output, "output"},
       {kinds::fault, "fault"},
       {kinds::observation, "observation"},
+      {kinds::init, "init"},
       {kinds::alarm, "alarm"},
   }};
   for (const auto& [known, name] : names) {

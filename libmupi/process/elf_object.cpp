@@ -17,8 +17,10 @@ namespace {
 
 #ifdef __aarch64__
 constexpr ElfW(Xword) copy_relocation = R_AARCH64_COPY;
+constexpr std::array address_relocations{R_AARCH64_JUMP_SLOT, R_AARCH64_GLOB_DAT, R_AARCH64_ABS64};
 #else
 constexpr ElfW(Xword) copy_relocation = R_X86_64_COPY;
+constexpr std::array address_relocations{R_X86_64_JUMP_SLOT, R_X86_64_GLOB_DAT, R_X86_64_64};
 #endif
 
 std::string_view file_name(std::string_view path) { return path.substr(path.rfind('/') + 1); }
@@ -152,9 +154,73 @@ const ElfW(Sym) * ElfObject::find_unhashed(std::string_view symbol) const {
   return nullptr;
 }
 
-bool ElfObject::defines(std::string_view symbol) const {
+// They end with the chain of the last bucket.
+std::span<const ElfW(Sym)> ElfObject::hashed_symbols() const {
+  if (gnu_hash_ == nullptr) {
+    return {};
+  }
+  const std::span buckets(gnu_hash_ + 4 + (std::size_t{gnu_hash_[2]} * 2), gnu_hash_[0]);
+  const std::uint32_t first = gnu_hash_[1];
+  std::uint32_t last = std::ranges::max(buckets);
+  while (last >= first && (buckets.data()[buckets.size() + last - first] & 1) == 0) {
+    ++last;
+  }
+  return {symbols_ + first, last >= first ? last + 1 - first : 0};
+}
+
+void* ElfObject::address_of(std::string_view symbol) const {
   const ElfW(Sym)* found = gnu_hash_ != nullptr ? find_hashed(symbol) : find_unhashed(symbol);
-  return found != nullptr && found->st_shndx != SHN_UNDEF;
+  return found != nullptr && found->st_shndx != SHN_UNDEF ? at(found->st_value) : nullptr;
+}
+
+bool ElfObject::defines(std::string_view symbol) const { return address_of(symbol) != nullptr; }
+
+bool ElfObject::needs_executable_stack() const {
+  const ElfW(Phdr)* stack = segment(PT_GNU_STACK);
+  return stack == nullptr || (stack->p_flags & PF_X) != 0;
+}
+
+void ElfObject::overwrite(void* place, const void* value) const {
+  protect_relocated_part(PROT_READ | PROT_WRITE);
+  *static_cast<const void**>(place) = value;
+  protect_relocated_part(PROT_READ);
+}
+
+void ElfObject::rebind_references(Choice choose) const {
+  for (const auto relocations : {table<const ElfW(Rela)>(DT_JMPREL, DT_PLTRELSZ),
+                                 table<const ElfW(Rela)>(DT_RELA, DT_RELASZ)}) {
+    for (const ElfW(Rela) & each : relocations) {
+      if (each.r_addend != 0 ||
+          std::ranges::count(address_relocations, static_cast<int>(ELF64_R_TYPE(each.r_info))) ==
+              0) {
+        continue;
+      }
+      if (const void* target = choose(strings_ + symbols_[ELF64_R_SYM(each.r_info)].st_name)) {
+        overwrite(at(each.r_offset), target);
+      }
+    }
+  }
+}
+
+// The symbols lie in the first segment.
+void ElfObject::redirect_functions(Choice choose) const {
+  const ElfW(Phdr)* first = segment(PT_LOAD);
+  const int protection = PROT_READ | ((first->p_flags & PF_X) != 0 ? PROT_EXEC : 0);
+  const std::span<const ElfW(Sym)> symbols = hashed_symbols();
+  if (symbols.empty() ||
+      reinterpret_cast<const std::byte*>(&symbols.back()) >= at(first->p_memsz) ||
+      mprotect(at(0), first->p_memsz, protection | PROT_WRITE) != 0) {
+    return;
+  }
+  for (const ElfW(Sym) & symbol : symbols) {
+    if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_shndx == SHN_UNDEF) {
+      continue;
+    }
+    if (void* target = choose(strings_ + symbol.st_name)) {
+      const_cast<ElfW(Sym)&>(symbol).st_value = reinterpret_cast<ElfW(Addr)>(target) - base_;
+    }
+  }
+  mprotect(at(0), first->p_memsz, protection);
 }
 
 bool ElfObject::mentions(std::string_view symbol) const {

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
+
 namespace mupi {
 
 using Constructor = void (*)(int argc, char** argv, char** environment);
@@ -40,6 +42,18 @@ class ElfObject {
   // Whether it imports or defines the symbol.
   [[nodiscard]] bool mentions(std::string_view symbol) const;
 
+  // Null if it does not define the symbol.
+  [[nodiscard]] void* address_of(std::string_view symbol) const;
+  [[nodiscard]] bool needs_executable_stack() const;
+
+  // These ask for a symbol's new address, or null to leave it. The first changes what the object's
+  // own references lead to, and the second what look-ups find in it.
+  using Choice = absl::FunctionRef<void*(std::string_view symbol)>;
+  void rebind_references(Choice choose) const;
+  void redirect_functions(Choice choose) const;
+  // Even where the loader has protected it.
+  void overwrite(void* place, const void* value) const;
+
   // What stays writable once it is loaded, less the table through which it calls other objects.
   [[nodiscard]] std::vector<Data> writable_data() const;
   // In order of address.
@@ -63,6 +77,7 @@ class ElfObject {
   [[nodiscard]] std::span<T> table(ElfW(Sxword) tag, ElfW(Sxword) size_tag) const;
   [[nodiscard]] const ElfW(Sym) * find_hashed(std::string_view symbol) const;
   [[nodiscard]] const ElfW(Sym) * find_unhashed(std::string_view symbol) const;
+  [[nodiscard]] std::span<const ElfW(Sym)> hashed_symbols() const;
   void protect_relocated_part(int protection) const;
 
   ElfW(Addr) base_;

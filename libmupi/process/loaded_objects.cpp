@@ -25,9 +25,18 @@ bool has_shared_name(const ElfObject& object) {
       shared_prefixes, [&](std::string_view prefix) { return object.name().starts_with(prefix); });
 }
 
+// One that only wraps malloc, to count or to fill blocks, gets no memory from the kernel itself.
+bool is_allocator(const ElfObject& object) {
+  const auto imports = [&](std::string_view symbol) { return object.mentions(symbol); };
+  constexpr auto sources = std::to_array<std::string_view>({"mmap", "mmap64", "sbrk", "syscall"});
+  return object.defines("malloc") && object.defines("free") &&
+         (object.defines("__libc_malloc") ||
+          (!imports("__libc_malloc") && std::ranges::any_of(sources, imports)));
+}
+
 // The simulator, and whatever provides the heap that it and all ranks use.
 bool is_foundation(const ElfObject& object) {
-  return object.contains(&shared_prefixes) || (!object.path().empty() && object.defines("malloc"));
+  return is_simulator(object) || (!object.path().empty() && is_allocator(object));
 }
 
 }  // namespace
@@ -145,13 +154,21 @@ bool any_mentions(const LoadedObjects::List& objects,
   });
 }
 
-bool any_needs_mpi(const LoadedObjects::List& objects) {
-  return std::ranges::any_of(objects, [](const ElfObject* object) {
-    return std::ranges::any_of(object->needed(), [](std::string_view name) {
-      return name.starts_with("libmpi.so") || name.starts_with("libmpi_") ||
-             name.find("libmupi.so") != std::string_view::npos;
-    });
-  });
+bool is_simulator(const ElfObject& object) { return object.contains(&shared_prefixes); }
+
+bool is_open_mpi(const ElfObject& object) {
+  return object.name().starts_with("libmpi.so") || object.name().starts_with("libmpi_");
+}
+
+bool LoadedObjects::leads_to_mpi(const void* dynamic) {
+  List all;
+  std::ranges::transform(all_, std::back_inserter(all), [](ElfObject& each) { return &each; });
+  const auto root = std::ranges::find(all, dynamic, &ElfObject::dynamic_section);
+  List needs;
+  if (root != all.end()) {
+    add_with_needs(*root, all, needs);
+  }
+  return std::ranges::any_of(needs, [](const ElfObject* each) { return is_open_mpi(*each); });
 }
 
 }  // namespace mupi

@@ -21,9 +21,13 @@ class LoadedObjects {
   // The same for objects that libc has loaded for its own use: none of them is the program's.
   void discover_shared();
 
+  [[nodiscard]] const std::deque<ElfObject>& all() const { return all_; }
   [[nodiscard]] const List& of_program() const { return of_program_; }
   [[nodiscard]] bool is_shared(const void* address) const;
   [[nodiscard]] ElfObject* with_dynamic_section(const void* dynamic) const;
+
+  // Whether the object is one of Open MPI's or needs one, if only through the simulator.
+  bool leads_to_mpi(const void* dynamic);
 
   // The roots and the program's objects that they need, in the order in which the loader would
   // construct them.
@@ -44,7 +48,7 @@ class LoadedObjects {
 
 bool any_mentions(const LoadedObjects::List& objects,
                   std::initializer_list<std::string_view> symbols);
-// Whether any is linked with Open MPI's libraries or with mupi's.
-bool any_needs_mpi(const LoadedObjects::List& objects);
+bool is_simulator(const ElfObject& object);
+bool is_open_mpi(const ElfObject& object);
 
 }  // namespace mupi

@@ -68,12 +68,15 @@ bool MemoryGuard::is_exhausted(const Use& use) const {
 
 void MemoryGuard::check() {
   const Use use = measure();
-  // The first round starts every rank once.
+  // The first round takes every rank once to MPI_Init, and the second onwards from there.
   const std::uint64_t ranks = simulation_.engine().local_count();
-  const Sample now{.ranks = std::min(simulation_.engine().counters().context_switches, ranks),
-                   .bytes = use.own};
+  const std::uint64_t switches = simulation_.engine().counters().context_switches;
+  const Sample now{.ranks = switches % ranks, .bytes = use.own};
+  if (std::exchange(round_, switches / ranks) != switches / ranks) {
+    samples_.clear();
+  }
   std::uint64_t foreseen = 0;
-  if (now.ranks < ranks) {
+  if (round_ < 2) {
     foreseen = estimate(now).value_or(0) * sharers_;
     samples_.push_back(now);
   }

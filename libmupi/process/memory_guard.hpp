@@ -26,7 +26,7 @@ class MemoryGuard final : public Service {
   std::string exhaustion_text();
 
  private:
-  // This worker's memory when so many of its ranks had started.
+  // This worker's memory when so many of its ranks had had their turn in a round.
   struct Sample {
     std::uint64_t ranks = 0;
     std::uint64_t bytes = 0;
@@ -53,6 +53,7 @@ class MemoryGuard final : public Service {
   std::uint64_t next_check_;
   std::uint64_t checked_bytes_ = 0;
   long page_faults_ = 0;
+  std::uint64_t round_ = 0;
   std::vector<Sample> samples_;
 };
 

@@ -118,8 +118,9 @@ class ProgressLine final : public Service {
 
 void prepare_progress_line(const Config& config) {
   const char* kind = std::getenv("TERM");
-  if (!config.print_summary || config.launched || config.observation.debugged_rank ||
-      isatty(STDERR_FILENO) == 0 || (kind != nullptr && std::string_view(kind) == "dumb")) {
+  if (!config.print_summary || config.launched || config.started_worker ||
+      config.observation.debugged_rank || isatty(STDERR_FILENO) == 0 ||
+      (kind != nullptr && std::string_view(kind) == "dumb")) {
     return;
   }
   const std::size_t workers = config.partition().workers();

@@ -1,6 +1,7 @@
 #include "libmupi/process/workers.hpp"
 
 #include <fmt/core.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -25,7 +26,6 @@ using engine::WorkerId;
 
 constexpr WorkerId no_reporter = -1;
 constexpr WorkerId supervisor_reports = -2;
-constexpr std::array forwarded_signals{SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2};
 constexpr timespec time_to_leave{.tv_sec = 5, .tv_nsec = 0};
 
 // Lies in memory that the supervisor and the workers share.
@@ -114,25 +114,25 @@ class Supervisor {
   int exit_code_ = 1;
 };
 
-sigset_t supervised_signals() {
-  sigset_t signals;
-  sigemptyset(&signals);
-  sigaddset(&signals, SIGCHLD);
-  for (const int signal : forwarded_signals) {
-    sigaddset(&signals, signal);
-  }
-  return signals;
+[[noreturn]] void refuse_start() {
+  throw std::system_error(errno, std::generic_category(), "cannot start the workers");
 }
 
-}  // namespace
+// The status has a page to itself, and the transport's memory follows.
+constexpr std::size_t status_bytes = 4096;
+static_assert(sizeof(SharedStatus) <= status_bytes);
 
-std::unique_ptr<engine::Transport> become_worker(WorkerId workers) {
-  static const engine::SharedMemoryWorld world(workers);
-  if (workers == 1) {
-    return world.transport(0);
+std::byte* map_shared(int file, std::size_t bytes) {
+  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+  if (memory == MAP_FAILED) {
+    refuse_start();
   }
-  shared_status =
-      new (engine::Mapping(sizeof(SharedStatus), engine::Mapping::Use::shared).leak()) SharedStatus;
+  return static_cast<std::byte*>(memory);
+}
+
+// Returns in each worker.
+void fork_workers(WorkerId workers, std::byte* status) {
+  shared_status = new (status) SharedStatus;
   const sigset_t signals = supervised_signals();
   sigset_t former_mask;
   sigprocmask(SIG_BLOCK, &signals, &former_mask);
@@ -142,7 +142,7 @@ std::unique_ptr<engine::Transport> become_worker(WorkerId workers) {
   for (this_worker = 0; this_worker < workers; ++this_worker) {
     const pid_t child = fork();
     if (child < 0) {
-      throw std::system_error(errno, std::generic_category(), "cannot start the workers");
+      refuse_start();
     }
     if (child == 0) {
       prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -150,11 +150,52 @@ std::unique_ptr<engine::Transport> become_worker(WorkerId workers) {
         leave_abruptly(1);
       }
       sigprocmask(SIG_SETMASK, &former_mask, nullptr);
-      return world.transport(this_worker);
+      return;
     }
     children.push_back(child);
   }
   leave_abruptly(Supervisor(std::move(children)).run(signals));
+}
+
+}  // namespace
+
+sigset_t supervised_signals() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int signal : {SIGCHLD, SIGINT, SIGTERM, SIGHUP, SIGQUIT}) {
+    sigaddset(&signals, signal);
+  }
+  for (const int signal : signals_for_ranks) {
+    sigaddset(&signals, signal);
+  }
+  return signals;
+}
+
+std::unique_ptr<engine::Transport> become_worker(WorkerId workers) {
+  static const engine::SharedMemoryWorld world(workers);
+  if (workers > 1) {
+    fork_workers(workers, engine::Mapping(status_bytes, engine::Mapping::Use::shared).leak());
+  }
+  return world.transport(this_worker);
+}
+
+StartedWorker start_workers(WorkerId workers) {
+  const int file = memfd_create("mupi-workers", 0);
+  if (file < 0 ||
+      ftruncate(file, status_bytes + engine::SharedMemoryWorld::bytes_for(workers)) != 0) {
+    refuse_start();
+  }
+  fork_workers(workers, map_shared(file, status_bytes));
+  return {.number = this_worker, .memory = file};
+}
+
+std::unique_ptr<engine::Transport> join_workers(WorkerId workers, StartedWorker started) {
+  std::byte* memory =
+      map_shared(started.memory, status_bytes + engine::SharedMemoryWorld::bytes_for(workers));
+  close(started.memory);
+  shared_status = reinterpret_cast<SharedStatus*>(memory);
+  this_worker = started.number;
+  return engine::SharedMemoryWorld(workers, memory + status_bytes).transport(this_worker);
 }
 
 void mark_finished() {
@@ -171,6 +212,7 @@ void leave_abruptly(int exit_code) {
 }
 
 pid_t host_process_id() { return static_cast<pid_t>(syscall(SYS_getpid)); }
+pid_t host_thread_id() { return static_cast<pid_t>(syscall(SYS_gettid)); }
 
 int leave_signal() { return SIGRTMAX - 2; }
 

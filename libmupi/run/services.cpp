@@ -6,6 +6,7 @@
 #include "libmupi/observe/results.hpp"
 #include "libmupi/p2p/point_to_point.hpp"
 #include "libmupi/process/faults.hpp"
+#include "libmupi/process/init_barrier.hpp"
 #include "libmupi/process/memory_guard.hpp"
 #include "libmupi/process/output.hpp"
 #include "libmupi/process/progress.hpp"
@@ -20,6 +21,7 @@ void install_services(Simulation& simulation) {
   simulation.service<Output>();
   simulation.service<Faults>();
   simulation.service<MemoryGuard>();
+  simulation.service<InitBarrier>();
   simulation.service<PointToPoint>();
   simulation.service<collectives::Dispatcher>();
   simulation.service<io::FileServer>();

@@ -9,6 +9,7 @@
 #include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/identity.hpp"
+#include "libmupi/process/init_barrier.hpp"
 #include "mpi_shim/attributes.hpp"
 #include "mpi_shim/kinds/info.hpp"
 #include "mpi_shim/startup/rank_thread.hpp"
@@ -25,6 +26,7 @@ void init_thread(int* /*argc*/, char*** /*argv*/, int required, int& provided) {
   provided = granted_thread_level(required);
   locals.thread_level = static_cast<std::uint8_t>(provided);
   locals.phase = Phase::initialized;
+  simulation().service<InitBarrier>().enter();
 }
 
 void init(int* argc, char*** argv) {

@@ -4,6 +4,7 @@
 
 #include "mpi_shim/kinds/basic.hpp"
 #include "mpi_shim/notes.hpp"
+#include "mpi_shim/startup/own_start.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -12,11 +13,12 @@ namespace {
 struct LaunchInfo final : RankPart {
   LaunchInfo() {
     const Config& config = simulation().config();
+    const auto& command = own_start() != nullptr ? own_start()->arguments : config.command;
     std::string arguments;
-    for (std::size_t index = 1; index < config.command.size(); ++index) {
-      arguments += (index > 1 ? " " : "") + config.command[index];
+    for (std::size_t index = 1; index < command.size(); ++index) {
+      arguments += (index > 1 ? " " : "") + command[index];
     }
-    add("command", config.command.empty() ? "" : config.command.front());
+    add("command", command.empty() ? "" : command.front());
     add("argv", arguments);
     add("maxprocs", std::to_string(config.ranks));
     add("soft", std::to_string(config.ranks));

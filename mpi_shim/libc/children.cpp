@@ -1,7 +1,6 @@
 #include "mpi_shim/libc/children.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -13,11 +12,9 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
-#include <cstring>
 #include <list>
 #include <vector>
 
-#include "libmupi/process/fault.hpp"
 #include "libmupi/process/output.hpp"
 #include "mpi_shim/libc/cycle_counter.hpp"
 #include "mpi_shim/libc/descriptors.hpp"
@@ -28,6 +25,7 @@
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/signals.hpp"
 #include "mpi_shim/libc/stream_buffering.hpp"
+#include "mpi_shim/startup/passing_through.hpp"
 #include "mpi_shim/startup/program.hpp"
 
 namespace mupi::shim {
@@ -208,15 +206,6 @@ pid_t wait_for_own_child(int* status, int options) {
   }
 }
 
-void refuse_exec_in_rank(const char* path) {
-  if (in_program() && (std::strchr(path, '/') == nullptr || access(path, X_OK) == 0)) {
-    end_run(
-        fmt::format("{} tried to replace itself with {}, but it shares its process with other "
-                    "ranks; use system() or fork() first",
-                    running_rank_text(), path));
-  }
-}
-
 }  // namespace
 
 void collect_children_output() {
@@ -287,14 +276,16 @@ pid_t vfork() noexcept { return in_program_or_thread() ? fork_rank() : next<::fo
 int posix_spawn(pid_t* process, const char* path, const posix_spawn_file_actions_t* actions,
                 const posix_spawnattr_t* settings, char* const argv[], char* const variables[]) {
   return spawn_child(process, [&](pid_t* made) {
-    return next<posix_spawn>("posix_spawn")(made, path, actions, settings, argv, variables);
+    return next<posix_spawn>("posix_spawn")(made, path, actions, settings, argv,
+                                            PassedEnvironment(variables).get());
   });
 }
 
 int posix_spawnp(pid_t* process, const char* name, const posix_spawn_file_actions_t* actions,
                  const posix_spawnattr_t* settings, char* const argv[], char* const variables[]) {
   return spawn_child(process, [&](pid_t* made) {
-    return next<posix_spawnp>("posix_spawnp")(made, name, actions, settings, argv, variables);
+    return next<posix_spawnp>("posix_spawnp")(made, name, actions, settings, argv,
+                                              PassedEnvironment(variables).get());
   });
 }
 
@@ -309,18 +300,6 @@ pid_t waitpid(pid_t process, int* status, int options) {
 }
 
 pid_t wait(int* status) { return waitpid(-1, status, 0); }
-
-int execve(const char* path, char* const argv[], char* const variables[]) noexcept {
-  refuse_exec_in_rank(path);
-  return next<execve>("execve")(path, argv, variables);
-}
-
-int execv(const char* path, char* const argv[]) noexcept { return execve(path, argv, environ); }
-
-int execvp(const char* name, char* const argv[]) noexcept {
-  refuse_exec_in_rank(name);
-  return next<execvp>("execvp")(name, argv);
-}
 
 }  // extern "C"
 #pragma GCC visibility pop

@@ -111,7 +111,7 @@ std::uint64_t read_counter_for(const void* instruction) {
   set_trapped(
       false);  // One of glibc's own threads may have inherited the trap. It is now rid of it.
   const std::uint64_t ticks = execute_rdtsc();
-  set_trapped(gettid() == host_process_id());
+  set_trapped(host_thread_id() == host_process_id());
   return ticks;
 }
 

@@ -12,6 +12,8 @@
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/startup/binding.hpp"
+#include "mpi_shim/startup/passing_through.hpp"
 #include "mpi_shim/startup/private_data.hpp"
 #include "mpi_shim/startup/program.hpp"
 
@@ -102,6 +104,7 @@ void* load_for_worker(const char* name, int flags) {
   arriving = &withheld;
   void* handle = next<::dlopen>("dlopen")(name, flags | RTLD_NODELETE);
   arriving = nullptr;
+  bind_to_own_definitions(withheld);
   make_objects_private(withheld);
   // Those without the usual start files, or in a program built with -pg, were not seen in time.
   make_objects_private(program->objects.discover(), true);
@@ -141,7 +144,7 @@ void* dlopen(const char* name, int flags) noexcept {
   if (!in_program_or_thread()) {
     void* handle = next<::dlopen>("dlopen")(path.c_str(), flags);
     if (handle != nullptr) {
-      restart_if_mpi_has_appeared();
+      restart_if_mpi_has_appeared(handle);
     }
     return handle;
   }

@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
+#include <cstring>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "libmupi/process/job_variables.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"
@@ -50,12 +52,25 @@ class Environment {
     return const_cast<char*>(texts_.insert(std::move(entry)).first->c_str());
   }
 
-  bool has_job_variables = false;
+  std::string job_variables;  // With a zero after each.
 
  private:
   std::vector<char*> entries_{nullptr};
   std::set<std::string> texts_;
 };
+
+struct JobVariablesService final : Service {
+  explicit JobVariablesService(Simulation& simulation) : variables(simulation.machine()) {}
+  JobVariables variables;
+};
+
+// Most programs never ask for them.
+void prepare_variable(std::string_view name) {
+  if ((name.starts_with("OMPI_") || name.starts_with("PMI") || name.starts_with("SLURM_")) &&
+      JobVariables::includes(name)) {
+    add_job_variables();
+  }
+}
 
 Environment* own_environment() {
   auto* own = own_part<Environment>();
@@ -74,22 +89,23 @@ bool is_variable_name(const char* name) {
 
 void add_job_variables() {
   Environment* own = own_environment();
-  if (own == nullptr || std::exchange(own->has_job_variables, true)) {
+  if (own == nullptr || !own->job_variables.empty()) {
     return;
   }
   const OwnWork uncharged;
-  const auto set = [](const char* name, Rank value) {
-    setenv(name, std::to_string(value).c_str(), 1);
+  const JobVariables& variables = simulation().service<JobVariablesService>().variables;
+  const auto put = [own](const char* entry) {
+    own->replace(std::string_view(entry, std::strchr(entry, '=')), const_cast<char*>(entry));
   };
-  const Rank rank = simulation().rank();
-  const Rank ranks = simulation().config().ranks;
-  set("OMPI_COMM_WORLD_RANK", rank);
-  set("OMPI_COMM_WORLD_SIZE", ranks);
-  if (const Machine& machine = simulation().machine(); machine.has_block_placement()) {
-    const Rank place = rank % machine.ranks_per_node;
-    set("OMPI_COMM_WORLD_LOCAL_RANK", place);
-    set("OMPI_COMM_WORLD_NODE_RANK", place);
-    set("OMPI_COMM_WORLD_LOCAL_SIZE", std::min(machine.ranks_per_node, ranks - (rank - place)));
+  for (const std::string& entry : variables.of_job()) {
+    put(entry.c_str());
+  }
+  for (const std::string& entry : variables.of_rank(simulation().rank())) {
+    own->job_variables.append(entry).push_back('\0');
+  }
+  for (const char* entry = own->job_variables.c_str(); *entry != '\0';
+       entry += std::strlen(entry) + 1) {
+    put(entry);
   }
 }
 
@@ -97,10 +113,13 @@ void add_job_variables() {
 extern "C" {
 
 char* getenv(const char* name) noexcept {
-  if (std::string_view(name).starts_with("OMPI_COMM_WORLD_")) {
-    add_job_variables();
-  }
+  prepare_variable(name);
   return next<getenv>("getenv")(name);
+}
+
+char* secure_getenv(const char* name) noexcept {
+  prepare_variable(name);
+  return next<secure_getenv>("secure_getenv")(name);
 }
 
 int setenv(const char* name, const char* value, int overwrite) noexcept {
@@ -108,6 +127,7 @@ int setenv(const char* name, const char* value, int overwrite) noexcept {
   if (own == nullptr) {
     return next<setenv>("setenv")(name, value, overwrite);
   }
+  prepare_variable(name);
   if (overwrite != 0 || getenv(name) == nullptr) {
     own->replace(name, own->keep(std::string(name) + '=' + value));
   }
@@ -119,6 +139,7 @@ int unsetenv(const char* name) noexcept {
   if (own == nullptr) {
     return next<unsetenv>("unsetenv")(name);
   }
+  prepare_variable(name);
   own->replace(name, nullptr);
   return 0;
 }
@@ -130,6 +151,7 @@ int putenv(char* entry) noexcept {
   }
   const std::string_view text = entry;
   const std::size_t sign = text.find('=');
+  prepare_variable(text.substr(0, sign));
   own->replace(text.substr(0, sign), sign != std::string_view::npos ? entry : nullptr);
   return 0;
 }
@@ -138,6 +160,7 @@ int clearenv() noexcept {
   if (own_environment() == nullptr) {
     return next<clearenv>("clearenv")();
   }
+  add_job_variables();  // Or they would come back.
   environ = nullptr;
   return 0;
 }

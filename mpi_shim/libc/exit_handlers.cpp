@@ -53,7 +53,23 @@ bool belongs_to_rank() {
   return in_rank_or_offspring();
 }
 
+bool is_catching_exits = false;
+
+// err(), error() and argp call libc's own exit(), which runs the real handlers, the newest first.
+// So the newest is always this one, which keeps a rank from reaching the others.
+void end_only_the_rank(int status, void* /*unused*/) {
+  if (belongs_to_rank()) {
+    catch_exits_within_libc();
+    exit_program(status);
+  }
+}
+
 }  // namespace
+
+void catch_exits_within_libc() {
+  is_catching_exits = true;
+  next<::on_exit>("on_exit")(end_only_the_rank, nullptr);
+}
 
 void run_exit_handlers(int status) {
   if (auto* handlers = find_own_part<ExitHandlers>()) {
@@ -70,7 +86,11 @@ int __cxa_atexit(void (*function)(void*), void* argument, void* owner) noexcept 
     handlers->normal.push_back({.function = function, .argument = argument});
     return 0;
   }
-  return next<__cxa_atexit>("__cxa_atexit")(function, argument, owner);
+  const int result = next<__cxa_atexit>("__cxa_atexit")(function, argument, owner);
+  if (is_catching_exits) {
+    catch_exits_within_libc();
+  }
+  return result;
 }
 
 int __cxa_thread_atexit_impl(void (*function)(void*), void* argument, void* owner) noexcept {
@@ -94,7 +114,7 @@ int on_exit(void (*function)(int, void*), void* argument) noexcept {
     handlers->normal.push_back({.with_status = function, .argument = argument});
     return 0;
   }
-  return next<on_exit>("on_exit")(function, argument);
+  return next<::on_exit>("on_exit")(function, argument);
 }
 
 // An object's last destructor calls this. In a rank, exit() has run the handlers by then.

@@ -3,6 +3,9 @@
 
 namespace mupi::shim {
 
+// Before the run.
+void catch_exits_within_libc();
+
 // Runs and forgets the caller's handlers: those of thread-local objects, then the newest first.
 void run_exit_handlers(int status);
 

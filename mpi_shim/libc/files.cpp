@@ -15,6 +15,8 @@
 #include "mpi_shim/libc/kernel_state.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/open_streams.hpp"
+#include "mpi_shim/libc/parked_files.hpp"
+#include "mpi_shim/libc/proc_files.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/standard_streams.hpp"
 #include "mpi_shim/libc/stream_buffering.hpp"
@@ -34,17 +36,6 @@ int captured_descriptor_named(const char* path) {
   return captured_stream(descriptor) ? descriptor : -1;
 }
 
-// The kernel does not know a rank's process id.
-const char* real_path(const char* path, std::string& storage) {
-  if (path == nullptr || !std::string_view(path).starts_with("/proc/")) {
-    return path;
-  }
-  const std::string own = "/proc/" + std::to_string(getpid()) + '/';
-  return std::string_view(path).starts_with(own)
-             ? storage.append("/proc/self/").append(path + own.size()).c_str()
-             : path;
-}
-
 int open_file(int directory, const char* path, int flags, mode_t mode) {
   const auto open_real = next<openat>("openat");
   if (!in_program_or_thread()) {
@@ -54,8 +45,10 @@ int open_file(int directory, const char* path, int flags, mode_t mode) {
     return dup(captured);
   }
   std::string storage;
+  path = real_path(path, storage);
+  const int own = (flags & O_ACCMODE) == O_RDONLY ? open_own_proc_file(path) : -1;
   return with_lowest_number(
-      checked_for_limit(open_real(directory, real_path(path, storage), flags, mode)));
+      own >= 0 ? own : parkable(checked_for_limit(open_real(directory, path, flags, mode))));
 }
 
 mode_t mode_among(int flags, va_list rest) {
@@ -116,7 +109,15 @@ FILE* fopen(const char* path, const char* mode) {
     return descriptor >= 0 ? fdopen(descriptor, mode) : nullptr;
   }
   std::string storage;
-  return opened_file(next<fopen>("fopen")(real_path(path, storage), mode));
+  path = real_path(path, storage);
+  if (const int own = flags_of(mode) == O_RDONLY ? open_own_proc_file(path) : -1; own >= 0) {
+    return fdopen(own, mode);
+  }
+  FILE* stream = next<fopen>("fopen")(path, mode);
+  if (stream != nullptr) {
+    stream->_fileno = parkable(stream->_fileno);
+  }
+  return opened_file(stream);
 }
 
 // A stream on descriptor 1 or 2 must hold nothing back, since the next rank has others there.

@@ -51,10 +51,6 @@ int lio_listio64(int mode, aiocb64* const requests[], int count, sigevent* notic
   return untrapped<lio_listio64>("lio_listio64", mode, requests, count, notice);
 }
 
-int timer_create(clockid_t clock, sigevent* notice, timer_t* timer) noexcept {
-  return untrapped<timer_create>("timer_create", clock, notice, timer);
-}
-
 int mq_notify(mqd_t queue, const sigevent* notice) noexcept {
   return untrapped<mq_notify>("mq_notify", queue, notice);
 }

@@ -1,6 +1,8 @@
 #include "mpi_shim/libc/hidden_variables.hpp"
 
 #include <cxxabi.h>
+#include <error.h>
+#include <search.h>
 #include <unistd.h>
 
 #include <array>
@@ -86,6 +88,9 @@ void make_hidden_variables_private(const LoadedObjects::List& objects) {
   if (any_mentions(objects, {"environ", "__environ"})) {
     make_private(environ);
   }
+  if (any_mentions(objects, {"error_message_count"})) {
+    make_private(error_message_count);
+  }
   if (any_mentions(objects, {"signgam"})) {
     make_private(signgam);
   }
@@ -99,6 +104,26 @@ char* strtok(char* text, const char* separators) noexcept {
   auto* scan = own_part<TokenScan>();
   return scan != nullptr ? strtok_r(text, separators, &scan->rest)
                          : next<strtok>("strtok")(text, separators);
+}
+
+int hcreate(std::size_t size) noexcept {
+  auto* own = own_part<hsearch_data>();
+  return own != nullptr ? hcreate_r(size, own) : next<hcreate>("hcreate")(size);
+}
+
+ENTRY* hsearch(ENTRY item, ACTION action) noexcept {
+  auto* own = own_part<hsearch_data>();
+  if (own == nullptr) {
+    return next<hsearch>("hsearch")(item, action);
+  }
+  ENTRY* found = nullptr;
+  hsearch_r(item, action, &found, own);
+  return found;
+}
+
+void hdestroy() noexcept {
+  auto* own = own_part<hsearch_data>();
+  own != nullptr ? hdestroy_r(own) : next<hdestroy>("hdestroy")();
 }
 
 tm* gmtime(const time_t* time) noexcept {

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <clocale>
 #include <cstdio>
 #include <cstdlib>
 #include <optional>
@@ -16,6 +17,7 @@
 #include "mpi_shim/libc/descriptors.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/own_work.hpp"
+#include "mpi_shim/libc/parked_files.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/stream_buffering.hpp"
 
@@ -41,6 +43,7 @@ struct KernelState {
 
   // A name and not a descriptor, of which a million ranks could not each have one.
   std::string directory;  // Empty for the worker's.
+  std::string locale;     // Likewise.
   std::optional<mode_t> mask;
   std::array<int, 3> sources{inherited, inherited, inherited};  // Or a copy that the rank owns.
 };
@@ -55,6 +58,7 @@ struct Host {
   std::size_t states = 0;  // With only the switch's own, no rank's need be looked for.
 
   std::string applied_directory;
+  std::string applied_locale;
   mode_t applied_mask = 0;
   std::array<int, 3> applied_descriptors{};
 };
@@ -102,15 +106,23 @@ void apply_kernel_state(Rank rank, const KernelState& state) {
       syscall(SYS_chdir, "/proc/self/fd");  // Like one that was removed, it takes no new files.
     }
   }
+  if (host.applied_locale != state.locale) {
+    host.applied_locale = state.locale;
+    next<::setlocale>("setlocale")(LC_ALL, state.locale.empty() ? "C" : state.locale.c_str());
+  }
   if (const mode_t mask = state.mask.value_or(host.mask); mask != host.applied_mask) {
     syscall(SYS_umask, host.applied_mask = mask);
   }
 }
 
 class KernelSwitch final : public engine::Swappable {
-  void store(engine::ProcessId /*index*/) override {}
-  void discard(engine::ProcessId /*index*/) override {}
+  void store(engine::ProcessId /*index*/) override {
+    park_files(simulation().rank());
+    std::ranges::replace_if(host.applied_descriptors, is_parkable, -1);  // The next rank's differ.
+  }
+  void discard(engine::ProcessId index) override { store(index); }
   void load(engine::ProcessId /*index*/) override {
+    restore_files(simulation().rank());
     const Process* process = host.states > 1 ? find_process(simulation().rank()) : nullptr;
     const KernelState* state = process != nullptr ? process->find<KernelState>() : nullptr;
     apply_kernel_state(simulation().rank(), state != nullptr ? *state : untouched_);
@@ -119,14 +131,8 @@ class KernelSwitch final : public engine::Swappable {
   KernelState untouched_;
 };
 
-void start_switching() {
-  if (!std::exchange(host.switching, true)) {
-    simulation().fibers().memory().attach(std::make_unique<KernelSwitch>());
-  }
-}
-
 KernelState& own_kernel_state() {
-  start_switching();
+  switch_kernel_state();
   return *own_part<KernelState>();
 }
 
@@ -149,6 +155,12 @@ int note_new_directory(int result) {
 
 }  // namespace
 
+void switch_kernel_state() {
+  if (!std::exchange(host.switching, true)) {
+    simulation().fibers().memory().attach(std::make_unique<KernelSwitch>());
+  }
+}
+
 void keep_kernel_state() {
   host.directory = open_for_worker(".", O_PATH);
   host.null_device = open_for_worker("/dev/null", O_RDONLY);
@@ -161,7 +173,7 @@ void keep_kernel_state() {
 
 void separate_standard_input() {
   if (simulation().engine().is_local(0) && !host.switching) {
-    start_switching();
+    switch_kernel_state();
     apply_descriptors(std::max(simulation().rank(), 0), {});
   }
 }
@@ -169,7 +181,7 @@ void separate_standard_input() {
 void restore_kernel_state() { apply_kernel_state(0, {}); }
 
 int replace_standard_descriptor(int descriptor, int source) {
-  const int copy = checked_for_limit(keep_copy(source));
+  const int copy = parkable(checked_for_limit(keep_copy(source)));
   if (copy < 0) {
     return -1;
   }
@@ -200,6 +212,21 @@ extern "C" {
 int chdir(const char* path) noexcept { return note_new_directory(next<chdir>("chdir")(path)); }
 
 int fchdir(int directory) noexcept { return note_new_directory(next<fchdir>("fchdir")(directory)); }
+
+char* setlocale(int category, const char* name) noexcept {
+  const auto set = next<::setlocale>("setlocale");
+  if (name == nullptr || !in_program_or_thread()) {
+    return set(category, name);
+  }
+  if (set(category, name) == nullptr) {
+    return nullptr;
+  }
+  const std::string_view all = set(LC_ALL, nullptr);
+  if (const std::string_view own = all == "C" ? "" : all; own != host.applied_locale) {
+    own_kernel_state().locale = host.applied_locale = own;
+  }
+  return set(category, nullptr);
+}
 
 mode_t umask(mode_t mask) noexcept {
   if (in_program_or_thread()) {

@@ -1,4 +1,4 @@
-// What the kernel keeps once a process: the working directory, the umask and descriptors 0 to 2.
+// What is kept once a process: the working directory, the umask, the locale and descriptors 0 to 2.
 // Once any rank differs from the others, each rank's are put in place with it.
 #pragma once
 
@@ -6,6 +6,8 @@ namespace mupi::shim {
 
 // Before the run. From then on, only rank 0 has the real standard input.
 void keep_kernel_state();
+// From now on they are put in place, and so are a rank's parked files.
+void switch_kernel_state();
 // For a program that may read its standard input: switches that at least.
 void separate_standard_input();
 // After the run.

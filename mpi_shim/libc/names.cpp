@@ -1,7 +1,8 @@
-// A rank's process id and host name are those of the simulated job.
 #undef _FORTIFY_SOURCE
+#include "mpi_shim/libc/names.hpp"
 
 #include <sched.h>
+#include <sys/resource.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
@@ -10,14 +11,23 @@
 #include <cstring>
 
 #include "libmupi/process/identity.hpp"
+#include "libmupi/process/workers.hpp"
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/pending_signals.hpp"
 #include "mpi_shim/libc/process.hpp"
 
 namespace mupi::shim {
-namespace {
 
 bool is_own_process_id(pid_t process) {
   return in_program_or_thread() && process == process_id_of(simulation().rank());
+}
+
+namespace {
+
+// For a function that takes zero for the calling process.
+template <auto& Function>
+auto on_real_process(const char* name, pid_t process, auto... rest) {
+  return next<Function>(name)(is_own_process_id(process) ? 0 : process, rest...);
 }
 
 }  // namespace
@@ -33,18 +43,55 @@ pid_t getppid() noexcept {
   return in_program_or_thread() ? process_id_of(-1) : next<getppid>("getppid")();
 }
 
+pid_t gettid() noexcept { return in_program() ? getpid() : next<gettid>("gettid")(); }
+
 int kill(pid_t process, int signal) noexcept {
   return is_own_process_id(process) ? raise(signal) : next<kill>("kill")(process, signal);
 }
 
+int tgkill(pid_t process, pid_t thread, int signal) {
+  if (is_own_process_id(thread) && in_program()) {
+    return raise(signal);
+  }
+  const auto real = [](pid_t id) { return is_own_process_id(id) ? host_process_id() : id; };
+  return next<tgkill>("tgkill")(real(process), real(thread), signal);
+}
+
+int sigqueue(pid_t process, int signal, sigval value) noexcept {
+  if (!is_own_process_id(process) || !in_program()) {
+    return next<::sigqueue>("sigqueue")(process, signal, value);
+  }
+  siginfo_t sent{};
+  sent.si_signo = signal;
+  sent.si_code = SI_QUEUE;
+  sent.si_value = value;
+  if (signal != 0) {
+    add_pending_signal(sent);
+    deliver_signals();
+  }
+  return 0;
+}
+
 int sched_getaffinity(pid_t process, std::size_t size, cpu_set_t* cores) noexcept {
-  return next<sched_getaffinity>("sched_getaffinity")(is_own_process_id(process) ? 0 : process,
-                                                      size, cores);
+  return on_real_process<::sched_getaffinity>("sched_getaffinity", process, size, cores);
 }
 
 int sched_setaffinity(pid_t process, std::size_t size, const cpu_set_t* cores) noexcept {
-  return next<sched_setaffinity>("sched_setaffinity")(is_own_process_id(process) ? 0 : process,
-                                                      size, cores);
+  return on_real_process<::sched_setaffinity>("sched_setaffinity", process, size, cores);
+}
+
+int sched_getscheduler(pid_t process) noexcept {
+  return on_real_process<::sched_getscheduler>("sched_getscheduler", process);
+}
+int sched_getparam(pid_t process, sched_param* settings) noexcept {
+  return on_real_process<::sched_getparam>("sched_getparam", process, settings);
+}
+pid_t getpgid(pid_t process) noexcept { return on_real_process<::getpgid>("getpgid", process); }
+pid_t getsid(pid_t process) noexcept { return on_real_process<::getsid>("getsid", process); }
+
+int getpriority(int kind, id_t owner) noexcept {
+  return next<::getpriority>("getpriority")(
+      kind, kind == PRIO_PROCESS && is_own_process_id(static_cast<pid_t>(owner)) ? 0 : owner);
 }
 
 int gethostname(char* name, std::size_t size) noexcept {

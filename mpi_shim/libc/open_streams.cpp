@@ -10,6 +10,7 @@
 
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/own_work.hpp"
+#include "mpi_shim/libc/parked_files.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/stream_buffering.hpp"
 
@@ -95,14 +96,19 @@ void close_own_files() {
 // A thread may have been frozen with a lock in its hand, so none is taken.
 void flush_abandoned_files() {
   const engine::Engine& engine = simulation().engine();
+  if (engine.is_local(simulation().rank())) {
+    park_files(simulation().rank());
+  }
   for (Rank index = 0; any_stream_was_opened && index < engine.local_count(); ++index) {
     const Process* process = find_process(engine.first_local() + index);
     if (const auto* streams = process != nullptr ? process->find<OpenStreams>() : nullptr) {
+      restore_files(engine.first_local() + index);
       for (const OpenStream& each : streams->all) {
         if (fileno_unlocked(each.stream) >= 0 && __fwriting(each.stream) != 0) {
           fflush_unlocked(each.stream);
         }
       }
+      park_files(engine.first_local() + index);
     }
   }
 }

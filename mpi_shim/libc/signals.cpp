@@ -18,6 +18,7 @@
 #include "libmupi/process/workers.hpp"
 #include "mpi_shim/libc/cycle_counter.hpp"
 #include "mpi_shim/libc/next.hpp"
+#include "mpi_shim/libc/pending_signals.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/startup/arguments.hpp"
 #include "mpi_shim/startup/preemption.hpp"
@@ -42,7 +43,6 @@ int set_real_action(int signal, const Action* action, Action* former) {
   return next<::sigaction>("sigaction")(signal, action, former);
 }
 
-bool is_reserved(int signal) { return signal >= freeze_signal() && signal < SIGRTMAX; }
 bool is_function(sighandler_t handler) { return handler != SIG_DFL && handler != SIG_IGN; }
 bool is_among(int signal, std::initializer_list<int> signals) {
   return std::ranges::find(signals, signal) != signals.end();
@@ -73,8 +73,7 @@ RankAction* action_to_take(int signal, const siginfo_t& info) {
   return action != nullptr && action->handler != SIG_DFL ? action : nullptr;
 }
 
-void take_default_action(int signal, const siginfo_t& info) {
-  const bool own_doing = info.si_code == SI_TKILL || signal == SIGPIPE;
+void take_default_action(int signal, bool own_doing) {
   const bool crash = is_among(signal, {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGSYS});
   if (is_among(signal, {SIGTSTP, SIGTTIN, SIGTTOU})) {
     raise(SIGSTOP);
@@ -96,6 +95,11 @@ void call_handler(sighandler_t handler, int signal, siginfo_t* info, void* conte
   std::bit_cast<void (*)(int, siginfo_t*, void*)>(handler)(signal, info, context);
 }
 
+sighandler_t use(RankAction& action) {
+  return (action.flags & SA_RESETHAND) != 0 ? std::exchange(action.handler, SIG_DFL)
+                                            : action.handler;
+}
+
 void dispatch_signal(int signal, siginfo_t* info, void* context) {
   if ((signal == SIGSEGV || signal == SIGBUS) && info->si_code > 0 &&
       compute::skip_failed_page_read(context)) {
@@ -105,17 +109,21 @@ void dispatch_signal(int signal, siginfo_t* info, void* context) {
       (emulate_cycle_counter(*info, context) || allow_write_to_arguments(info->si_addr))) {
     return;
   }
-  sighandler_t handler = worker_actions[signal]->sa_handler;
-  if (RankAction* action = action_to_take(signal, *info)) {
-    handler = action->handler;
-    action->handler = (action->flags & SA_RESETHAND) != 0 ? SIG_DFL : handler;
+  if (is_for_all_ranks(*info)) {
+    signal_all_ranks(signal);
+    return;
   }
+  RankAction* action = action_to_take(signal, *info);
+  const sighandler_t handler =
+      action != nullptr ? use(*action) : worker_actions[signal]->sa_handler;
   if (is_function(handler)) {
     call_handler(handler, signal, info, context);
   } else if (handler == SIG_DFL) {
-    take_default_action(signal, *info);
+    take_default_action(signal, info->si_code == SI_TKILL || signal == SIGPIPE);
   }
 }
+
+}  // namespace
 
 void start_dispatching(int signal, int flags) {
   if (worker_actions[signal]) {
@@ -130,21 +138,22 @@ void start_dispatching(int signal, int flags) {
   set_real_action(signal, &action, nullptr);
 }
 
-const sigset_t* without_reserved(int how, const sigset_t* wanted, sigset_t& storage) {
-  if (wanted == nullptr || how == SIG_UNBLOCK || !in_program_or_thread()) {
-    return wanted;
-  }
-  storage = *wanted;
-  for (int signal = freeze_signal(); is_reserved(signal); ++signal) {
-    sigdelset(&storage, signal);
-  }
-  // The simulator's own faults are handled while a rank's mask holds, and would kill if blocked.
-  sigdelset(&storage, SIGSEGV);
-  sigdelset(&storage, SIGBUS);
-  return &storage;
+bool has_handler(int signal) {
+  const RankAction* action = find_action(find_own_part<RankActions>(), signal);
+  return action != nullptr && is_function(action->handler);
 }
 
-}  // namespace
+void act_on_signal(siginfo_t signal) {
+  RankAction* action = find_action(find_own_part<RankActions>(), signal.si_signo);
+  const sighandler_t handler = action != nullptr ? use(*action) : SIG_DFL;
+  if (is_function(handler)) {
+    ucontext_t context{};
+    call_handler(handler, signal.si_signo, &signal, &context);
+  } else if (handler == SIG_DFL &&
+             !is_among(signal.si_signo, {SIGCHLD, SIGCONT, SIGURG, SIGWINCH})) {
+    take_default_action(signal.si_signo, true);
+  }
+}
 
 void start_dispatching_signals() {
   start_dispatching(SIGSEGV, 0);
@@ -180,7 +189,7 @@ int sigaction(int signal, const Action* action, Action* former) noexcept {
     auto* actions = own_part<RankActions>();
     std::erase_if(*actions, [signal](const RankAction& each) { return each.signal == signal; });
     actions->push_back({signal, action->sa_flags, action->sa_handler});
-    if (!is_reserved(signal) && signal != preemption_signal) {
+    if (!is_reserved_signal(signal) && signal != preemption_signal) {
       start_dispatching(signal, is_function(action->sa_handler) ? action->sa_flags : SA_RESTART);
     }
   }
@@ -213,15 +222,13 @@ int sigaltstack(const stack_t* stack, stack_t* former) noexcept {
   return next<sigaltstack>("sigaltstack")(in_program() ? nullptr : stack, former);
 }
 
-int sigprocmask(int how, const sigset_t* signals, sigset_t* former) noexcept {
-  sigset_t storage;
-  return next<sigprocmask>("sigprocmask")(how, without_reserved(how, signals, storage), former);
+// Other names for those two.
+sighandler_t bsd_signal(int number, sighandler_t handler) noexcept {
+  return signal(number, handler);
 }
-
-int pthread_sigmask(int how, const sigset_t* signals, sigset_t* former) noexcept {
-  sigset_t storage;
-  return next<pthread_sigmask>("pthread_sigmask")(how, without_reserved(how, signals, storage),
-                                                  former);
+sighandler_t ssignal(int number, sighandler_t handler) noexcept { return signal(number, handler); }
+sighandler_t sysv_signal(int number, sighandler_t handler) noexcept {
+  return __sysv_signal(number, handler);
 }
 
 }  // extern "C"

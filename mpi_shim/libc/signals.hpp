@@ -8,10 +8,19 @@ namespace mupi::shim {
 
 // Before the run, and after the worker has installed its handlers.
 void start_dispatching_signals();
+// From now on the worker catches the signal, and looks for a rank's handler.
+void start_dispatching(int signal, int flags);
 // In a forked child, which has no use for the worker's.
 void install_rank_signal_actions();
 
+// These two are for a rank in its own code.
+bool has_handler(int signal);
+void act_on_signal(siginfo_t signal);
+
 // Holds a rank's thread while the rank is parked. The program can neither block nor handle it.
 inline int freeze_signal() { return SIGRTMAX - 3; }
+inline bool is_reserved_signal(int signal) {
+  return signal >= freeze_signal() && signal < SIGRTMAX;
+}
 
 }  // namespace mupi::shim

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <ctime>
 
 #include "mpi_shim/libc/next.hpp"
@@ -28,6 +29,20 @@ bool is_valid_span(const timespec* span) {
 
 bool watches_any(int count, const fd_set* readers, const fd_set* writers, const fd_set* failures) {
   return count != 0 && (readers != nullptr || writers != nullptr || failures != nullptr);
+}
+
+// As nanosleep(), for a rank.
+int sleep_or_fail(const char* call, double seconds, timespec* left = nullptr) {
+  const double rest = sleep_for(call, seconds);
+  if (rest <= 0) {
+    return 0;
+  }
+  if (left != nullptr) {
+    const auto nanoseconds = std::llround(rest * 1e9);
+    *left = {.tv_sec = nanoseconds / 1'000'000'000, .tv_nsec = nanoseconds % 1'000'000'000};
+  }
+  errno = EINTR;
+  return -1;
 }
 
 // A rank's thread sleeps on after it has been frozen.
@@ -59,14 +74,18 @@ int clock_nanosleep(clockid_t clock, int flags, const timespec* wanted, timespec
   if (!start) {
     return EINVAL;
   }
-  sleep_for("clock_nanosleep", std::max(seconds_between(*start, *wanted), 0.0));
-  return 0;
+  const double seconds = std::max(seconds_between(*start, *wanted), 0.0);
+  return sleep_or_fail("clock_nanosleep", seconds, (flags & TIMER_ABSTIME) == 0 ? left : nullptr) ==
+                 0
+             ? 0
+             : EINTR;
 }
 
 int nanosleep(const timespec* wanted, timespec* left) {
   if (in_program() && is_valid_span(wanted)) {
-    sleep_for("nanosleep", seconds_between({}, *wanted));
-  } else if (const int error = sleep_in_kernel(CLOCK_REALTIME, 0, wanted, left); error != 0) {
+    return sleep_or_fail("nanosleep", seconds_between({}, *wanted), left);
+  }
+  if (const int error = sleep_in_kernel(CLOCK_REALTIME, 0, wanted, left); error != 0) {
     errno = error;
     return -1;
   }
@@ -78,17 +97,14 @@ int usleep(useconds_t microseconds) {
     const timespec span{microseconds / 1'000'000, long{microseconds % 1'000'000} * 1000};
     return nanosleep(&span, nullptr);
   }
-  sleep_for("usleep", microseconds / 1e6);
-  return 0;
+  return sleep_or_fail("usleep", microseconds / 1e6);
 }
 
 unsigned sleep(unsigned seconds) {
-  if (!in_program()) {
-    timespec span{seconds, 0};
-    return nanosleep(&span, &span) == 0 ? 0 : static_cast<unsigned>(span.tv_sec);
-  }
-  sleep_for("sleep", seconds);
-  return 0;
+  timespec span{seconds, 0};
+  const int result =
+      in_program() ? sleep_or_fail("sleep", seconds, &span) : nanosleep(&span, &span);
+  return result == 0 ? 0 : static_cast<unsigned>(span.tv_sec);
 }
 
 int select(int count, fd_set* readers, fd_set* writers, fd_set* failures, timeval* limit) {
@@ -97,9 +113,11 @@ int select(int count, fd_set* readers, fd_set* writers, fd_set* failures, timeva
     const UnsampledWait unsampled;
     return next<select>("select")(count, readers, writers, failures, limit);
   }
-  sleep_for("select", seconds_between({}, {limit->tv_sec, limit->tv_usec * 1000}));
-  *limit = {};
-  return 0;
+  timespec left{};
+  const int result =
+      sleep_or_fail("select", seconds_between({}, {limit->tv_sec, limit->tv_usec * 1000}), &left);
+  *limit = {left.tv_sec, left.tv_nsec / 1000};
+  return result;
 }
 
 int poll(pollfd* watched, nfds_t count, int milliseconds) {
@@ -107,8 +125,7 @@ int poll(pollfd* watched, nfds_t count, int milliseconds) {
     const UnsampledWait unsampled;
     return next<poll>("poll")(watched, count, milliseconds);
   }
-  sleep_for("poll", milliseconds / 1e3);
-  return 0;
+  return sleep_or_fail("poll", milliseconds / 1e3);
 }
 
 int pselect(int count, fd_set* readers, fd_set* writers, fd_set* failures, const timespec* limit,
@@ -118,8 +135,7 @@ int pselect(int count, fd_set* readers, fd_set* writers, fd_set* failures, const
     return next<pselect>("pselect")(count, readers, writers, failures, limit,
                                     unsampled.mask_for(mask));
   }
-  sleep_for("pselect", seconds_between({}, *limit));
-  return 0;
+  return sleep_or_fail("pselect", seconds_between({}, *limit));
 }
 
 int ppoll(pollfd* watched, nfds_t count, const timespec* limit, const sigset_t* mask) {
@@ -127,8 +143,7 @@ int ppoll(pollfd* watched, nfds_t count, const timespec* limit, const sigset_t* 
     UnsampledWait unsampled;
     return next<ppoll>("ppoll")(watched, count, limit, unsampled.mask_for(mask));
   }
-  sleep_for("ppoll", seconds_between({}, *limit));
-  return 0;
+  return sleep_or_fail("ppoll", seconds_between({}, *limit));
 }
 
 int epoll_wait(int descriptor, epoll_event* events, int count, int milliseconds) {

@@ -139,7 +139,7 @@ int flush_held_output(int descriptor) {
 
 // Open MPI's threads write too, between workers on several hosts.
 void release_held_output() {
-  if (held.size != 0 && gettid() == host_process_id()) {
+  if (held.size != 0 && host_thread_id() == host_process_id()) {
     const OwnWork uncharged;
     write_held_output();
   }

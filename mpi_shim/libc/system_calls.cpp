@@ -1,4 +1,5 @@
-// A program that reads a clock or sleeps through syscall() gets what libc's function would give it.
+// A program that reads a clock, sleeps, exits or names itself through syscall() gets what libc's
+// function would give it.
 #undef _FORTIFY_SOURCE
 
 #include <linux/futex.h>
@@ -15,12 +16,14 @@
 
 #include <array>
 #include <cerrno>
+#include <csignal>
 #include <cstdarg>
 #include <ctime>
 #include <optional>
 #include <type_traits>
 #include <utility>
 
+#include "mpi_shim/libc/names.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/timed_waits.hpp"
@@ -79,6 +82,12 @@ std::optional<long> provided_if(bool condition, auto* function, const CallWords&
   return condition ? std::optional(call_with(function, words)) : std::nullopt;
 }
 
+long call_on_own_process(long number, CallWords words, std::size_t place_of_id) {
+  long& id = words.at(place_of_id);
+  id = is_own_process_id(static_cast<pid_t>(id)) ? 0 : id;
+  return call_kernel(number, words);
+}
+
 // Nothing for a call that goes to the kernel, which also reports null pointers.
 std::optional<long> simulate_call(long number, const CallWords& words) {
   switch (number) {
@@ -104,6 +113,28 @@ std::optional<long> simulate_call(long number, const CallWords& words) {
       return provided_if(static_cast<int>(words[1]) == 0, ::ppoll, words);
     case SYS_pselect6:
       return provided_if(static_cast<int>(words[0]) == 0 && words[5] == 0, ::pselect, words);
+    case SYS_exit:
+    case SYS_exit_group:
+      ::_exit(static_cast<int>(words[0]));
+    case SYS_getpid:
+    case SYS_gettid:
+      return ::getpid();
+    case SYS_getppid:
+      return ::getppid();
+    case SYS_kill:
+      return call_with(::kill, words);
+    case SYS_tgkill:
+      return call_with(::tgkill, words);
+    case SYS_setitimer:
+      return call_with(::setitimer, words);
+    case SYS_sched_getaffinity:
+    case SYS_sched_setaffinity:
+    case SYS_prlimit64:
+    case SYS_move_pages:
+    case SYS_migrate_pages:
+      return call_on_own_process(number, words, 0);
+    case SYS_perf_event_open:
+      return call_on_own_process(number, words, 1);
     case SYS_sched_yield:
       return ::sched_yield();
     case SYS_futex:
@@ -111,6 +142,8 @@ std::optional<long> simulate_call(long number, const CallWords& words) {
                  ? std::optional(wait_on_futex(words))
                  : std::nullopt;
 #ifdef __x86_64__
+    case SYS_alarm:
+      return call_with(::alarm, words);
     case SYS_time:
       return call_with(::time, words);
     case SYS_select:

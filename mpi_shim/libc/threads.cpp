@@ -219,6 +219,18 @@ bool has_threads() {
          ThreadSwitch::instance->has_threads(simulation().fibers().resident());
 }
 
+void await_own_threads() {
+  const timespec pause{.tv_sec = 0, .tv_nsec = least_turn_of_threads};
+  while (has_threads()) {
+    syscall(SYS_nanosleep, &pause, nullptr);
+    const CallScope scope("pthread_exit");
+    ThreadGroup& group = ThreadSwitch::instance->group_of(simulation().fibers().resident());
+    freeze(group);  // That forgets those which have ended.
+    set_gate(group, Gate::open);
+    simulation().engine().yield(simulation().now());
+  }
+}
+
 void end_own_threads() {
   if (ThreadSwitch::instance != nullptr) {
     ThreadSwitch::instance->discard(simulation().fibers().resident());

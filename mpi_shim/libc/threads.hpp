@@ -11,6 +11,8 @@ inline constexpr std::int64_t least_turn_of_threads = 1'000'000;
 
 // Of the running rank. One that has ended may count until the rank has been parked.
 bool has_threads();
+// Returns when they have all ended.
+void await_own_threads();
 // At the rank's exit.
 void end_own_threads();
 

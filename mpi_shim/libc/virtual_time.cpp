@@ -2,13 +2,17 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "engine/host_clock.hpp"
 #include "libmupi/error.hpp"
 #include "libmupi/p2p/waiting.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/identity.hpp"
 #include "libmupi/process/workers.hpp"
+#include "mpi_shim/libc/pending_signals.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/libc/timers.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -40,7 +44,7 @@ bool is_own_cpu_clock(clockid_t clock) {
 }
 
 std::optional<std::int64_t> nanoseconds_on(clockid_t clock, Duration elapsed, Duration slept) {
-  switch (is_own_cpu_clock(clock) ? CLOCK_PROCESS_CPUTIME_ID : clock) {
+  switch (is_cpu_clock(clock) ? CLOCK_PROCESS_CPUTIME_ID : clock) {
     case CLOCK_REALTIME:
     case CLOCK_REALTIME_COARSE:
     case CLOCK_REALTIME_ALARM:
@@ -54,7 +58,6 @@ std::optional<std::int64_t> nanoseconds_on(clockid_t clock, Duration elapsed, Du
     case CLOCK_BOOTTIME_ALARM:
       return elapsed.in_picoseconds() / 1000;
     case CLOCK_PROCESS_CPUTIME_ID:
-    case CLOCK_THREAD_CPUTIME_ID:
       return (elapsed - slept).in_picoseconds() / 1000;
     default:
       return std::nullopt;
@@ -83,8 +86,8 @@ void charge_computing(double seconds) {
 }
 
 void prepare_sleep(const LoadedObjects::List& objects) {
-  reads_cpu_clock =
-      any_mentions(objects, {"clock", "clock_gettime", "times", "getrusage", "syscall", "dlopen"});
+  reads_cpu_clock = any_mentions(objects, {"clock", "clock_gettime", "times", "getrusage",
+                                           "setitimer", "timer_create", "syscall", "dlopen"});
   // The mangled names are the opening and the destruction of a file stream, and filesystem::status.
   simulation().service<Waiting>().sleeps_await_safe_time =
       any_mentions(objects, {"open",
@@ -114,11 +117,14 @@ void prepare_sleep(const LoadedObjects::List& objects) {
 
 // A program may sleep so that others can act first, on a file perhaps, and then its rank must not
 // run ahead. Otherwise it gives way only now and then, in case it sleeps for ever.
-void sleep_for(const char* call, double seconds) {
+// It stops at the next timer, and gives the seconds that are then left.
+static double sleep_until_timer(const char* call, double seconds) {
   auto* slept = reads_cpu_clock ? own_part<SleptTime>() : nullptr;
   const CallScope scope(call);
   const Time start = simulation().now();
-  charge_or_end_run(seconds);
+  const std::optional<Duration> timer = time_to_next_timer();
+  const double step = timer ? std::min(timer->in_seconds(), seconds) : seconds;
+  charge_or_end_run(step);
   simulation().service<Waiting>().note_sleep(simulation().now() - start);
   if (slept != nullptr) {
     slept->total += simulation().now() - start;
@@ -128,6 +134,25 @@ void sleep_for(const char* call, double seconds) {
   } else if (++sleeps % sleeps_between_yields == 0) {
     simulation().engine().yield(simulation().now());
   }
+  return seconds - step;
+}
+
+double sleep_for(const char* call, double seconds) {
+  const std::uint64_t handled = handled_signals();
+  do {
+    seconds = sleep_until_timer(call, seconds);
+  } while (seconds > 0 && handled_signals() == handled);
+  return seconds;
+}
+
+bool is_cpu_clock(clockid_t clock) {
+  return clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID ||
+         is_own_cpu_clock(clock);
+}
+
+Duration own_cpu_time() {
+  const auto* slept = find_own_part<SleptTime>();
+  return simulation().now().since_start() - (slept != nullptr ? slept->total : Duration());
 }
 
 std::optional<timespec> read_clock(const char* call, clockid_t clock) {

@@ -4,6 +4,7 @@
 #include <ctime>
 #include <optional>
 
+#include "engine/time.hpp"
 #include "libmupi/process/loaded_objects.hpp"
 
 namespace mupi::shim {
@@ -15,8 +16,12 @@ void charge_computing(double seconds);
 
 // Before the run: sees which of the costs of sleeping the program could notice being spared.
 void prepare_sleep(const LoadedObjects::List& objects);
-// For a rank in its own code: lets virtual time pass, in which it uses no CPU.
-void sleep_for(const char* call, double seconds);
+// For a rank in its own code: lets virtual time pass, in which it uses no CPU. Gives the
+// seconds that are left, if the handler of a signal has cut it short.
+double sleep_for(const char* call, double seconds);
+// For the same: its time less that.
+Duration own_cpu_time();
+bool is_cpu_clock(clockid_t clock);
 
 // For the same: what the clock shows. Nothing if it is no clock of the simulated process.
 std::optional<timespec> read_clock(const char* call, clockid_t clock);

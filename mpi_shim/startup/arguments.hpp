@@ -2,7 +2,12 @@
 // that are protected, and the first write makes it private.
 #pragma once
 
+#include "libmupi/support/constants.hpp"
+
 namespace mupi::shim {
+
+// A debugger would stop at the fault, and in jobs of the size that it is used on a copy is cheap.
+inline constexpr Rank most_ranks_with_early_copies = 1024;
 
 // Before the run.
 void share_arguments();

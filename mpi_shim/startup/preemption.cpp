@@ -7,6 +7,7 @@
 #include "libmupi/diagnose/interruptions.hpp"
 #include "libmupi/diagnose/suspension.hpp"
 #include "libmupi/process/faults.hpp"
+#include "mpi_shim/libc/pending_signals.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/startup/spin_sampler.hpp"
 
@@ -28,6 +29,11 @@ void on_tick(int /*signal*/, siginfo_t* info, void* context) {
   const int error = errno;
   simulation().service<ComputeClock>().sample_core();
   simulation().service<Interruptions>().check_limits(context);
+  if (in_program() && awaits_signals() && interrupted_code(simulation()) == CodeOwner::program) {
+    simulation().service<ComputeClock>().stop();
+    simulation().service<ComputeClock>().start();
+    deliver_signals();
+  }
   const std::uint64_t switches = simulation().engine().counters().context_switches;
   ticks_in_turn =
       std::exchange(switches_at_last_tick, switches) == switches ? ticks_in_turn + 1 : 0;

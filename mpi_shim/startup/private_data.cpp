@@ -1,16 +1,24 @@
 #include "mpi_shim/startup/private_data.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 
 #include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/simulation.hpp"
 #include "mpi_shim/libc/environment.hpp"
 #include "mpi_shim/libc/hidden_variables.hpp"
+#include "mpi_shim/libc/library_settings.hpp"
 #include "mpi_shim/libc/own_work.hpp"
+#include "mpi_shim/libc/pending_signals.hpp"
+#include "mpi_shim/libc/signal_mask.hpp"
 #include "mpi_shim/libc/signals.hpp"
+#include "mpi_shim/libc/stack_bounds.hpp"
 #include "mpi_shim/libc/standard_streams.hpp"
 #include "mpi_shim/libc/virtual_time.hpp"
 #include "mpi_shim/startup/arguments.hpp"
+#include "mpi_shim/startup/binding.hpp"
+#include "mpi_shim/startup/own_start.hpp"
 #include "mpi_shim/startup/program.hpp"
 
 namespace mupi::shim {
@@ -23,6 +31,10 @@ void make_private(void* address, std::size_t bytes) {
 }
 
 void make_objects_private(const LoadedObjects::List& objects, bool constructed) {
+  give_rank_stack_to(objects);
+  if (any_mentions(program->objects.of_program(), {"dlsym", "dlvsym"})) {
+    redirect_open_mpi();
+  }
   for (const ElfObject* object : objects) {
     for (const ElfObject::Data& data : program->objects.private_data(*object)) {
       const std::ptrdiff_t size = std::ssize(data.bytes);
@@ -34,18 +46,29 @@ void make_objects_private(const LoadedObjects::List& objects, bool constructed) 
       }
     }
   }
+  // The simulator changes to its own floating-point modes only in calls that are watched.
+  if (any_mentions(objects, {"feenableexcept", "fesetround"}) ||
+      program->objects.of_program().front()->mentions("_gfortran_set_fpe")) {
+    watch_calls();
+  }
   make_streams_private(objects);
   make_hidden_variables_private(objects);
+  make_library_settings_private(objects);
 }
 
 void make_program_private() {
   const LoadedObjects::List& objects = program->objects.of_program();
   make_objects_private(objects);
   start_dispatching_signals();
+  keep_signal_mask();
   share_arguments();
+  prepare_own_starts();
   prepare_sleep(objects);
-  // A program that reads the whole environment never asks for these by name.
-  if (any_mentions(objects, {"environ", "__environ"})) {
+  // A program that reads the whole environment never asks for these by name. Whether it does so
+  // through the third parameter of main() cannot be seen, so a small job gets them anyway.
+  if (any_mentions(objects, {"environ", "__environ"}) ||
+      simulation().config().ranks <= most_ranks_with_early_copies) {
+    make_private(environ);
     program->constructors.insert(program->constructors.begin(),
                                  [](int, char**, char**) { add_job_variables(); });
   }

@@ -23,11 +23,4 @@ struct Program {
 // Null in a process that passes through untouched, such as a wrapper script's shell.
 inline constinit Program* program = nullptr;
 
-// For such a process, after a dlopen. If mupirun started it and it has just loaded MPI, as Python
-// does for mpi4py, it is an MPI program after all, and this starts it again as one.
-void restart_if_mpi_has_appeared();
-
-// Takes out of the environment what would make a rank's child processes simulations too.
-void forget_launch_variables();
-
 }  // namespace mupi::shim

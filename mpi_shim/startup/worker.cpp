@@ -19,10 +19,13 @@
 #include "libmupi/process/workers.hpp"
 #include "libmupi/run/outcome.hpp"
 #include "mpi_shim/libc/cycle_counter.hpp"
+#include "mpi_shim/libc/exit_handlers.hpp"
 #include "mpi_shim/libc/open_streams.hpp"
 #include "mpi_shim/libc/standard_streams.hpp"
 #include "mpi_shim/startup/cluster.hpp"
 #include "mpi_shim/startup/debugging.hpp"
+#include "mpi_shim/startup/instrumentation.hpp"
+#include "mpi_shim/startup/passing_through.hpp"
 #include "mpi_shim/startup/preemption.hpp"
 #include "mpi_shim/startup/private_data.hpp"
 #include "mpi_shim/startup/program.hpp"
@@ -78,13 +81,21 @@ bool may_cancel() {
        "pmpi_cancel_", "mpi_cancel_f08_", "pmpi_cancel_f08_", "dlopen"});
 }
 
+std::unique_ptr<engine::Transport> connect_workers(const Config& config) {
+  const engine::WorkerId workers = config.partition().workers();
+  if (config.launched) {
+    return join_launched_workers(config);
+  }
+  return config.started_worker ? join_workers(workers, *config.started_worker)
+                               : become_worker(workers);
+}
+
 int simulate() {
   const Config config = configure();
   prepare_process();
   prepare_cycle_counter(config);
   prepare_progress_line(config);
-  std::unique_ptr<engine::Transport> transport =
-      config.launched ? join_launched_workers(config) : become_worker(config.partition().workers());
+  const std::unique_ptr<engine::Transport> transport = connect_workers(config);
   // Never destroyed: taking millions of ranks apart would only delay the exit.
   Simulation& simulation =
       *std::make_unique<Simulation>(config, *transport, rank_body(config)).release();
@@ -96,6 +107,7 @@ int simulate() {
   simulation.service<Interruptions>().install();
   capture_standard_streams();
   make_program_private();
+  catch_exits_within_libc();
   start_preempting();
   start_trapping_cycle_counter();
   char** const host_environment = environ;
@@ -107,6 +119,7 @@ int simulate() {
   stop_sampling_for_spins();
   flush_abandoned_files();
   release_standard_streams();
+  write_gprof_profile();
 
   const int exit_code = conclude_run(simulation);
   show_stuck_rank(simulation);

@@ -28,8 +28,9 @@ def test_only_the_butterfly_sends_more_between_workers_as_lambda_grows(scenario)
         run = scenario("barriers", 3, mode=mode, ranks=4 * ranks_a_worker, workers=4)
         return run.report["remote_events"]
 
-    # Each of 4 workers sends in 2 steps, in 3 barriers and in MPI_Finalize.
-    assert [events("leader", each) for each in (1, 128, 1024)] == [4 * 2 * 4] * 3
+    # Each of 4 workers sends in 2 steps, in 3 barriers and in MPI_Finalize. In MPI_Init, 3 tell the
+    # first and get an answer.
+    assert [events("leader", each) for each in (1, 128, 1024)] == [4 * 2 * 4 + 3 * 2] * 3
     few, more, most = (events("messages", each) for each in (1, 128, 1024))
     assert (more - few, most - few) == (127 * 4 * 2 * 3, 1023 * 4 * 2 * 3)
 

@@ -45,4 +45,4 @@ def test_an_allocator_in_a_library_still_gets_the_requests(build, mupirun):
     allocator = build("programs/counting_allocator.c", flags=["-shared", "-fPIC"], compiler="cc")
     run = mupirun(build("programs/allocating.c"), ranks=4, compute="measured",
                   options=["-x", f"LD_PRELOAD={allocator}"])
-    assert run.lines == ["right, 200 requests seen"]
+    assert run.lines == ["right, 50 requests seen"]  # Each rank has its own count.

@@ -1,5 +1,7 @@
 """What libc and the kernel keep for a process is each rank's own."""
 
+import pytest
+
 LEADER = ("leader",)
 
 
@@ -56,3 +58,38 @@ def test_an_mpi_call_from_another_thread_is_refused(build, mupirun):
     assert run.returncode == 1
     assert "MPI_Barrier was called from a thread that is no rank" in run.stderr
     assert "0: default of 1" in run.lines
+
+
+def test_a_rank_knows_itself_and_keeps_its_settings(build, agrees_with_native, tmp_path):
+    program = build("programs/own_self.cpp", flags=["-std=c++20"])
+    native = agrees_with_native(program, collectives=LEADER, cwd=tmp_path)
+    assert len(native.lines) == 4 * 19 and all(line.endswith(" 1") for line in native.lines)
+
+
+def test_the_stack_is_executable_only_on_request(build, agrees_with_native, mupirun):
+    program = build("programs/nested.c", flags=["-Wl,-z,execstack"])
+    assert agrees_with_native(program, collectives=LEADER).lines == ["42"] * 4
+    assert mupirun(build("programs/nested.c"), check=False).returncode == 139
+
+
+@pytest.mark.parametrize("workers, compute, arguments",
+                         [(1, "none", []), (3, "measured", []), (1, "none", ["deadlock"])])
+def test_ranks_hold_more_files_than_a_process_may(build, run, bin_dir, tmp_path, workers, compute,
+                                                  arguments):
+    result = run(["prlimit", "--nofile=64", bin_dir / "mupirun", "-np", 200, "--workers", workers,
+                  "--compute", compute, build("programs/held_files.c"), *arguments], cwd=tmp_path,
+                 check=not arguments)
+    assert ("deadlock" in result.stderr) == bool(arguments)
+    for rank in range(200):
+        for kind in ("stream", "descriptor", "output"):
+            assert (tmp_path / f"{rank}.{kind}").read_text() == f"{rank} {rank + 1} {rank + 2} "
+
+
+def test_a_ranks_floating_point_modes_are_not_the_simulators(build, mupirun):
+    program = build("programs/float_traps.c", flags=["-lm"])
+    options = ["--machine", "archer2"]
+    plain, trapping = (mupirun(program, *words, ranks=5, options=options) for words in ([], ["x"]))
+    assert (plain.lines, trapping.lines) == (["0"] * 5, ["1"] * 5)
+    assert plain.report["virtual_picoseconds"] == trapping.report["virtual_picoseconds"]
+    assert mupirun(program, ranks=5, compute="measured").lines == ["0"] * 5
+    assert mupirun(program, "x", ranks=5, compute="measured").lines == ["1"] * 5

@@ -112,6 +112,6 @@ def test_ranks_get_the_hard_limit_of_open_files(in_shell, tmp_path):
 
 
 def test_past_the_limit_of_open_files_the_message_names_it(in_shell):
-    run = in_shell('ulimit -n 64 && "$0" -np 500 --workers 1 "$1" files', check=False)
+    run = in_shell('ulimit -n 64 && "$0" -np 500 --workers 1 "$1" devices', check=False)
     assert run.returncode == 1
     assert "the 500 ranks of a worker share its limit of 64 file descriptors" in run.stderr

@@ -42,10 +42,10 @@ class TestOnAnyWorkers:
         assert (run.returncode, run.lines) == (1, STARTED)
         assert "deadlock" in run.stderr and "MPI_Finalize" in run.stderr
 
-    def test_exec_in_a_rank_is_refused(self, end, workers):
+    def test_exec_before_finalize_is_an_error_too(self, end, workers):
         run = end("exec", workers)
         assert run.returncode == 1
-        assert "tried to replace itself with /bin/true" in run.stderr
+        assert "rank 1" in run.stderr and "without calling MPI_Finalize" in run.stderr
 
 
 @pytest.mark.parametrize("compute, workers", [("none", 2), ("measured", 1)])
@@ -61,3 +61,25 @@ def test_a_killed_worker_ends_the_others(end):
     assert run.returncode == 128 + 9
     assert "worker 3 was ended by signal 9" in run.stderr
     assert "0: started" in run.lines
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("way, code, lines, message", [
+    ("errx", 3, ["handler"], "no input"),
+    ("error", 3, ["handler"], "no input"),
+    ("argp", 64, ["handler"], "unrecognized option"),
+    ("syscall", 3, [], ""),
+    ("exec", 3, ["replaced"], ""),
+    ("pthread_exit", 0, ["cleanup", "thread", "handler"], ""),
+])
+def test_every_way_out_ends_only_its_rank(build, mupirun, workers, way, code, lines, message):
+    run = mupirun(build("programs/ways_out.c"), way, ranks=4, workers=workers, check=False)
+    assert run.returncode == code and message in run.stderr
+    assert [line[2:] for line in run.lines if line[0] == "1"] == lines
+    assert [line for line in run.lines if line[0] != "1"] == [
+        f"{rank} {text}" for rank in (0, 2, 3) for text in ("went on", "handler")]
+
+
+def test_a_rank_cannot_become_another_mpi_program(build, mupirun):
+    run = mupirun(build("programs/ways_out.c"), "again", check=False)
+    assert run.returncode == 1 and "which starts an MPI program" in run.stderr

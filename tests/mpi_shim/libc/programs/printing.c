@@ -127,6 +127,10 @@ int main(int argc, char** argv) {
     await_reader();
   } else if (strcmp(argv[1], "files") == 0) {
     hold_file();
+  } else if (strcmp(argv[1], "devices") == 0) {
+    FILE* device = fopen("/dev/null", "w");
+    meet();
+    fclose(device);
   } else {
     printf("out %d\n", rank);
     fprintf(stderr, "error %d\n", rank);

@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 static int rank;
@@ -43,7 +42,7 @@ int main(int argc, char** argv) {
     MPI_Recv(&rank, 1, MPI_INT, 0, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
   }
   if (is("killed", 3)) {
-    syscall(SYS_kill, syscall(SYS_getpid), SIGKILL);
+    raise(SIGKILL);
   }
   if (is("exec", 1)) {
     execv("/bin/true", argv);

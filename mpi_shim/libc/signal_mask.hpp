@@ -1,0 +1,13 @@
+// Each rank has its own signal mask, which is the kernel's while the rank is in place.
+#pragma once
+
+#include <csignal>
+
+namespace mupi::shim {
+
+// Before the run.
+void keep_signal_mask();
+
+sigset_t unblocked_signals();
+
+}  // namespace mupi::shim

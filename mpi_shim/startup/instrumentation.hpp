@@ -1,0 +1,9 @@
+// Programs that were built with a sanitizer, or with -pg.
+#pragma once
+
+namespace mupi::shim {
+
+// After the run: gprof gets one profile for all of a worker's ranks.
+void write_gprof_profile();
+
+}  // namespace mupi::shim
