@@ -4,12 +4,14 @@
 #include <absl/strings/str_join.h>
 #include <absl/strings/strip.h>
 
+#include <algorithm>
 #include <array>
 #include <map>
 #include <set>
 
 #include "cli/run/program.hpp"
 #include "cli/subcommands/subcommands.hpp"
+#include "cli/support/cxx_bindings.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/options.hpp"
 #include "libmupi/support/readable.hpp"
@@ -23,6 +25,7 @@ struct MpiCall {
 };
 
 constexpr auto mpi_calls = std::to_array<MpiCall>({
+
 #include "cli/subcommands/mpi_calls.inc"
 });
 
@@ -83,8 +86,10 @@ int check_command(const Words& arguments) {
   std::set<std::string> used;
   std::map<std::string, std::set<std::string>> refused_in;
   for (const std::string& file : files_to_check(path)) {
+    const Words unused = imports_of_cxx_bindings(file);
     for (const std::string& symbol : read_elf_file(file).value_or(ElfFile{}).imported_symbols) {
-      if (const MpiCall* call = call_of_symbol(symbol)) {
+      if (const MpiCall* call = call_of_symbol(symbol);
+          call != nullptr && std::ranges::count(unused, symbol) == 0) {
         used.insert(call->name);
         if (call->refused) {
           refused_in[call->name].insert(printable(file));

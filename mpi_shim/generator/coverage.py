@@ -14,7 +14,8 @@ mupi defines all $total C functions of Open MPI 4.1 and their `PMPI_` names, and
 bindings of the $fortran that have one. It implements $supported and refuses $refused.
 
 `mupi check PROGRAM` lists the refused calls that a program and its libraries refer to, without
-running it. [MPI behaviour](mpi-behaviour.md) has the choices that the standard leaves open.
+running it. It passes over those that only Open MPI's C++ bindings would make.
+[MPI behaviour](mpi-behaviour.md) has the choices that the standard leaves open.
 
 This page comes from the tables in `mpi_shim/api/`. To renew it, run
 `python3 -m generator coverage ../docs/coverage.md` in `mpi_shim/`.

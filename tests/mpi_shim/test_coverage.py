@@ -72,6 +72,15 @@ def test_check_finds_refused_calls_in_libraries_and_in_fortran(run, bin_dir, tmp
     ]
 
 
+@pytest.mark.parametrize("flags", [["-O0"], ["-O2", "-s"], ["-O2", "-fno-plt"]], ids=" ".join)
+def test_check_passes_the_cxx_bindings_but_not_a_call_beside_them(run, bin_dir, tmp_path, flags):
+    for body, refused in (("MPI_Finalize()", "none"), ("MPI_Comm_accept(0, 0, 0, 0, 0)", "1")):
+        (tmp_path / "main.cpp").write_text(f"#include <mpi.h>\nint main() {{ return {body}; }}\n")
+        run(["mpicxx", *flags, "main.cpp", "-o", "app"], cwd=tmp_path)
+        result = run([bin_dir / "mupi", "check", "./app"], cwd=tmp_path, check=refused == "none")
+        assert f"mupi refuses {refused}." in result.stdout
+
+
 def test_check_refuses_a_script(run, bin_dir, tmp_path):
     script = tmp_path / "start.sh"
     script.write_text("#!/bin/sh\n")
