@@ -18,6 +18,7 @@ class AlgorithmOptions {
   void declare_mca(Options& options);
   // Puts their rules before the machine's own. `exports` are the NAME=VALUE of -x.
   void apply(const Words& exports, CollectiveSettings& settings) const;
+  [[nodiscard]] const std::map<std::string, std::string>& parameters() const { return parameters_; }
 
  private:
   // From --mca, or else from -x, or else from the environment.

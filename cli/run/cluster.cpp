@@ -12,15 +12,37 @@
 #include "cli/support/subprocess.hpp"
 
 namespace mupi::cli {
+namespace {
 
+std::optional<int> number_in(const char* variable) {
+  const char* value = std::getenv(variable);
+  return value != nullptr ? std::optional(static_cast<int>(std::strtol(value, nullptr, 10)))
+                          : std::nullopt;
+}
+
+// Under srun --pty only one task gets the terminal, and what is typed there runs once. A further
+// srun inherits the variable, but gives its tasks no terminal.
+bool is_in_interactive_step() {
+  const int task = number_in("SLURM_TASK_PID").value_or(0);
+  std::error_code unknown;
+  const std::string input =
+      std::filesystem::read_symlink("/proc/" + std::to_string(task) + "/fd/0", unknown);
+  return std::getenv("SLURM_PTY_PORT") != nullptr && task != getpid() &&
+         (unknown || input.starts_with("/dev/pts/"));
+}
+
+}  // namespace
+
+// Slurm sets SLURM_NTASKS in a whole job script, but the step's count only under srun.
 std::optional<int> launched_processes() {
-  // Slurm sets SLURM_NTASKS in a whole job script, but the step's count only under srun.
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* value = std::getenv(name)) {
-      return static_cast<int>(std::strtol(value, nullptr, 10));
-    }
+  if (const std::optional<int> processes = number_in("OMPI_COMM_WORLD_SIZE")) {
+    return processes;
   }
-  return std::nullopt;
+  return is_in_interactive_step() ? std::nullopt : number_in("SLURM_STEP_NUM_TASKS");
+}
+
+int launched_process_number() {
+  return number_in("OMPI_COMM_WORLD_RANK").value_or(number_in("SLURM_PROCID").value_or(0));
 }
 
 void warn_of_srun_without_pmix() {

@@ -10,6 +10,9 @@ namespace mupi::cli {
 // How many processes a launcher has started together with this one, if one has.
 std::optional<int> launched_processes();
 
+// Which of them this is.
+int launched_process_number();
+
 // Under srun, Open MPI needs PMIx to find the other workers, and its own complaint leads elsewhere.
 void warn_of_srun_without_pmix();
 

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <filesystem>
 
+#include "cli/job/varied_job.hpp"
 #include "cli/run/cluster.hpp"
 #include "cli/run/debugger.hpp"
 #include "cli/run/program.hpp"
@@ -15,14 +16,13 @@
 #include "cli/support/paths.hpp"
 #include "cli/support/subprocess.hpp"
 #include "libmupi/config_environment.hpp"
+#include "libmupi/process/job_variables.hpp"
 
 namespace mupi::cli {
 namespace {
 
 void set_variable(const std::string& name, const std::string& value) {
-  if (setenv(name.c_str(), value.c_str(), 1) != 0) {
-    fail(ExitCode::failure, "cannot set {}: {}", name, std::strerror(errno));
-  }
+  change_environment({name + '=' + value});
 }
 
 void put_first_in(const char* variable, const std::string& entry) {
@@ -60,7 +60,12 @@ void enter_directory(const std::string& directory) {
 }
 
 // Linux allows one variable 128 KiB, so the report shows only the start of a very long command.
-Words command_for_report(const Words& command) {
+Words command_for_report(const std::vector<Application>& applications) {
+  Words command = applications.front().command;
+  for (const Application& later : std::span(applications).subspan(1)) {
+    command.insert(command.end(), {":", "-np", std::to_string(later.ranks)});
+    command.insert(command.end(), later.command.begin(), later.command.end());
+  }
   Words shown;
   std::size_t bytes = 0;
   for (const std::string& word : command) {
@@ -87,23 +92,34 @@ void launch_run(Launch launch, const Words& arguments) {
     }
     relaunch_under_mpirun(launch.config.workers, arguments);
   }
-  for (const std::string& assignment : launch.exports) {
-    const std::size_t equals = assignment.find('=');
-    set_variable(assignment.substr(0, equals), assignment.substr(equals + 1));
+  launch.config.command = command_for_report(launch.applications);
+  if (launch.is_varied()) {
+    run_varied_job(std::move(launch));
   }
-  if (!launch.working_directory.empty()) {
-    enter_directory(launch.working_directory);
+  if (launch.curiosities.front() == Curiosity::of_job) {
+    change_environment(JobVariables(launch.config.machine).of_job());
   }
-  const std::string path = find_program(launch.command.front());
+  execute_application(launch.applications.front(), launch.config);
+}
+
+void execute_application(const Application& application, const Config& config) {
+  change_environment(application.exports);
+  if (!application.working_directory.empty()) {
+    enter_directory(application.working_directory);
+  }
+  const std::string path = find_program(application.command.front(), application.search_path);
   check_program(path);
-  launch.config.command = command_for_report(launch.command);
-  set_variable(config_variable, encode_config(launch.config));
-  set_variable(launched_process_variable, std::to_string(getpid()));
   preload_shim();
-  if (const std::optional<Rank> rank = launch.config.observation.debugged_rank) {
-    execute_under_debugger(*rank, path, launch.command);
+  execute_simulation(path, application.command, config);
+}
+
+void execute_simulation(const std::string& path, const Words& command, const Config& config) {
+  set_variable(config_variable, encode_config(config));
+  set_variable(launched_process_variable, std::to_string(getpid()));
+  if (const std::optional<Rank> rank = config.observation.debugged_rank) {
+    execute_under_debugger(*rank, path, command);
   }
-  execute(path, launch.command);
+  execute(path, command);
 }
 
 }  // namespace mupi::cli

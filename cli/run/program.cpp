@@ -74,12 +74,15 @@ bool changes_identity(const std::string& path) {
 
 }  // namespace
 
-std::string find_program(const std::string& name) {
+std::string find_program(const std::string& name, Words folders) {
   std::string path = name;
   if (name.find('/') == std::string::npos) {
     const char* search = std::getenv("PATH");
     for (const auto folder : absl::StrSplit(search != nullptr ? search : "/usr/bin:/bin", ':')) {
-      path = (folder.empty() ? "." : std::string(folder)) + '/' + name;
+      folders.emplace_back(folder.empty() ? "." : folder);
+    }
+    for (const std::string& folder : folders) {
+      path = fmt::format("{}/{}", folder, name);
       if (is_executable_file(path)) {
         return path;
       }

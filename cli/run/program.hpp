@@ -8,8 +8,8 @@
 namespace mupi::cli {
 
 // The path of an executable file. Like mpirun, it looks for a name without a slash in $PATH and
-// then in the working directory.
-std::string find_program(const std::string& name);
+// then in the working directory, after any folders that are given.
+std::string find_program(const std::string& name, Words folders = {});
 
 // The names and paths of the libraries that the program needs, directly or not, among the other
 // words that ldd prints.

@@ -4,6 +4,7 @@
 #include <sys/signalfd.h>
 #include <sys/wait.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <filesystem>
@@ -32,13 +33,12 @@ constexpr int foreground_check_milliseconds = 500;
 class SeriesSignals {
  public:
   SeriesSignals() {
-    sigset_t signals;
-    sigemptyset(&signals);
+    sigset_t signals = supervised_signals();
     std::signal(SIGCHLD, SIG_DFL);  // If it is inherited as ignored, children cannot be waited for.
-    for (const int signal : {SIGCHLD, SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2}) {
+    for (int signal = 1; signal < NSIG; ++signal) {
       struct sigaction inherited{};
-      if (sigaction(signal, nullptr, &inherited) == 0 && inherited.sa_handler != SIG_IGN) {
-        sigaddset(&signals, signal);
+      if (sigaction(signal, nullptr, &inherited) == 0 && inherited.sa_handler == SIG_IGN) {
+        sigdelset(&signals, signal);
       }
     }
     sigprocmask(SIG_BLOCK, &signals, &former_mask_);
@@ -61,7 +61,7 @@ class SeriesSignals {
       if (signal != SIGCHLD && (is_new || !is_key)) {
         kill(run, signal);
       }
-      if (signal != SIGCHLD && signal != SIGUSR1 && signal != SIGUSR2) {
+      if (signal != SIGCHLD && std::ranges::count(signals_for_ranks, signal) == 0) {
         request_ = signal;
       }
     }

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "cli/job/mapping.hpp"
+#include "cli/job/mpirun_options.hpp"
+#include "cli/job/varied_job.hpp"
 #include "cli/run/algorithm_options.hpp"
 #include "cli/run/cluster.hpp"
 #include "cli/run/host_cores.hpp"
@@ -32,9 +35,7 @@ std::size_t parse_stack_size(const std::string& text) {
 }
 
 void declare_job_options(Options& options, Config& config) {
-  options.value("-np,-n", "N", "Virtual ranks (required)", [&](const std::string& text) {
-    config.ranks = static_cast<Rank>(parse_count(text, 1, most_ranks));
-  });
+  options.group("The simulation");
   options.value("--workers", "W", "Real processes (default: the cores that may be used)",
                 [&](const std::string& text) {
                   config.workers = static_cast<int>(parse_count(text, 1, most_workers));
@@ -84,24 +85,63 @@ void declare_output_options(Options& options, Config& config) {
                 [&](const std::string& text) { config.output_directory = make_directory(text); });
 }
 
-void declare_mpirun_options(Options& options, Launch& launch) {
-  options.group("As in mpirun (options that place or bind real processes are ignored)");
-  options.value("-x", "NAME[=VALUE]", "Set an environment variable for the ranks",
+// What --wrapper and --app say.
+struct JobChoices {
+  std::optional<Curiosity> curiosity;
+  std::string app_file;
+};
+
+void declare_job_choices(Options& options, JobChoices& choices) {
+  options.value("--app", "FILE", "The programs, one on each line with its options",
+                [&](const std::string& text) { choices.app_file = text; });
+  options.value("--wrapper", "each|once",
+                "Run a wrapper for each rank, or once (default: as its text suggests)",
                 [&](const std::string& text) {
-                  if (text.empty() || text.starts_with('=')) {
-                    refuse("{} names no variable", in_quotes(text));
-                  }
-                  // A name alone has nothing to do: the ranks inherit the whole environment.
-                  if (text.find('=') != std::string::npos) {
-                    launch.exports.push_back(text);
-                  }
+                  choices.curiosity = parse_choice(text, {"each", "once"}) == 0 ? Curiosity::of_rank
+                                                                                : Curiosity::none;
                 });
-  options.value("-wdir,-wd", "DIR", "Start the ranks in this directory",
-                [&](const std::string& text) { launch.working_directory = text; });
-  options.ignore("--oversubscribe,--nooversubscribe,--allow-run-as-root,--use-hwthread-cpus", 0);
-  options.ignore("--report-bindings,--bind-to-core,--bind-to-socket,--display-map", 0);
-  options.ignore("--bind-to,--map-by,--rank-by,--cpu-set,--prefix", 1);
-  options.ignore("--host,-H,--hostfile,--machinefile", 1);
+}
+
+void settle_applications(Launch& launch, const JobChoices& choices) {
+  std::int64_t ranks = 0;
+  for (const Application& application : launch.applications) {
+    if (application.ranks == 0) {
+      refuse("give the number of ranks with -np N, before the name of {}",
+             in_quotes(application.command.front()));
+    }
+    ranks += application.ranks;
+    Curiosity curiosity = choices.curiosity ? *choices.curiosity : curiosity_of(application);
+    if (curiosity == Curiosity::of_rank && application.ranks > most_wrapped_ranks) {
+      if (choices.curiosity) {
+        refuse("--wrapper each takes at most {} ranks", with_commas(most_wrapped_ranks));
+      }
+      curiosity = Curiosity::of_job;
+      launch.warnings.push_back(fmt::format(
+          "{} asks for its rank, but with more than {} ranks it runs once, and has none",
+          printable(application.command.front()), with_commas(most_wrapped_ranks)));
+    }
+    launch.curiosities.push_back(curiosity);
+  }
+  if (ranks > most_ranks) {
+    refuse("a job may have at most {} ranks", with_commas(most_ranks));
+  }
+  launch.config.ranks = static_cast<Rank>(ranks);
+}
+
+// A launcher's processes cannot ask each other what they run, so each program gets its own.
+void divide_launched_workers(Launch& launch) {
+  Config& config = launch.config;
+  if (launch.applications.size() == 1 ||
+      (!config.launched && (config.transport != TransportChoice::mpi || config.workers == 1))) {
+    return;
+  }
+  if (config.workers < std::ssize(launch.applications)) {
+    refuse("{} need as many workers under a launcher, and there are {}",
+           counted(launch.applications.size(), "program"), config.workers);
+  }
+  std::vector<Rank> groups;
+  std::ranges::transform(launch.applications, std::back_inserter(groups), &Application::ranks);
+  config.worker_bounds = divide_among_workers(groups, config.workers);
 }
 
 void settle_launched_workers(Config& config, int processes) {
@@ -135,45 +175,68 @@ void settle_workers(Config& config) {
   config.workers = config.partition().workers();
 }
 
-}  // namespace
-
-std::optional<Launch> read_run_options(const Words& arguments) {
+// NOLINTNEXTLINE(misc-no-recursion): once, with the words of --app's file.
+std::optional<Launch> read_launch(const Words& arguments, bool has_read_app_file) {
   Launch launch;
   Config& config = launch.config;
   config.launch_nanoseconds = engine::host_nanoseconds();
-  config.ranks = 0;
   config.workers = 0;
 
   Options options("mupirun",
                   "Runs an MPI program on a simulated machine, and says how long it took.",
                   {"mupirun -np 1048576 --latency 1us --bandwidth 10GB/s ./app arg1 arg2",
                    "mupirun -np 16128 --machine cray-xt5 --compute none --report run.json ./app"});
-  options.program("A program built with mupicc or for Open MPI, and its own arguments.",
-                  launch.command);
+  Application first;
+  declare_application(options, first);
   declare_job_options(options, config);
   declare_machine_options(options, config.machine);
   AlgorithmOptions algorithms;
   algorithms.declare_algorithm(options);
+  algorithms.declare_mca(options);
   declare_output_options(options, config);
   declare_observation_options(options, config.observation);
-  declare_mpirun_options(options, launch);
-  algorithms.declare_mca(options);
+  Mapping mapping;
+  declare_mapping(options, mapping);
+  options.group("Several programs, and wrappers");
+  JobChoices choices;
+  declare_job_choices(options, choices);
+  declare_harmless_options(options);
+  declare_refused_options(options);
   if (!options.parse(arguments)) {
     return std::nullopt;
   }
 
-  if (launch.command.empty()) {
-    refuse("no program given; write, say, mupirun -np 4 ./app (see mupirun --help)");
+  if (!choices.app_file.empty() && !has_read_app_file) {
+    if (!first.command.empty()) {
+      refuse("--app gives the programs, so leave out {}", in_quotes(first.command.front()));
+    }
+    Words all = arguments;
+    std::ranges::copy(at_place("--app", [&] { return read_app_file(choices.app_file); }),
+                      std::back_inserter(all));
+    return read_launch(all, true);
   }
-  if (config.ranks == 0) {
-    refuse("give the number of ranks with -np N, before the program's name");
-  }
+  launch.applications = split_applications(std::move(first));
+  launch.warnings = apply_mapping(mapping,
+                                  {.machine = options.was_given("--machine"),
+                                   .ranks_per_node = options.was_given("--ranks-per-node"),
+                                   .placement = options.was_given("--placement")},
+                                  launch.applications, config.machine);
+  std::ranges::copy(warnings_of_parameters(algorithms.parameters()),
+                    std::back_inserter(launch.warnings));
+  settle_applications(launch, choices);
   settle_observation(config);
   settle_workers(config);
+  divide_launched_workers(launch);
   settle_repetition(config);
-  algorithms.apply(launch.exports, config.machine.collectives);
+  algorithms.apply(launch.applications.front().exports, config.machine.collectives);
   settle_machine(config.machine, config.ranks);
   return launch;
+}
+
+}  // namespace
+
+std::optional<Launch> read_run_options(const Words& arguments) {
+  return read_launch(arguments, false);
 }
 
 }  // namespace mupi::cli

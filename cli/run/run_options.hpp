@@ -3,8 +3,10 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
-#include "cli/support/text.hpp"
+#include "cli/job/applications.hpp"
+#include "cli/job/wrapper_scan.hpp"
 #include "libmupi/config.hpp"
 
 namespace mupi::cli {
@@ -13,9 +15,16 @@ inline constexpr int most_workers = 256;  // On one host, where every pair has a
 
 struct Launch {
   Config config;
-  Words command;                  // The program and its arguments.
-  Words exports;                  // NAME=VALUE
-  std::string working_directory;  // Empty to stay.
+  std::vector<Application> applications;
+  std::vector<Curiosity> curiosities;  // Of each.
+  Words warnings;
+
+  // Whether mupirun must see how its ranks start. A launcher's processes need the real variables of
+  // the job, so there a wrapper cannot simply be given the simulated ones.
+  [[nodiscard]] bool is_varied() const {
+    return applications.size() > 1 || curiosities.front() == Curiosity::of_rank ||
+           (curiosities.front() == Curiosity::of_job && config.launched);
+  }
 };
 
 // Nothing if it has answered --help or --version.

@@ -64,7 +64,9 @@ void check_points(const SweepPlan& plan, std::span<const SweepSeries> grid) {
   for (const SweepSeries& series : grid) {
     for (const SweepPoint& point : series.points) {
       if (const std::optional<Launch> launch = read_run_options(point_arguments(plan, point))) {
-        check_program(find_program(launch->command.front()));
+        for (const Application& application : launch->applications) {
+          check_program(find_program(application.command.front(), application.search_path));
+        }
       }
     }
   }

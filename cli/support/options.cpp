@@ -69,6 +69,11 @@ void Options::ignore(std::string names, int values) {
   options_.back().values = values;
 }
 
+void Options::decline(std::string names, std::string advice) {
+  ignore(std::move(names), 0);
+  options_.back().advice = std::move(advice);
+}
+
 void Options::operands(std::string name, std::string help, Words& words) {
   operands_name_ = std::move(name);
   operands_help_ = std::move(help);
@@ -91,6 +96,9 @@ const Options::Option& Options::find(const std::string& name) const {
       known.push_back(candidate);
     }
   }
+  if (!unknown_text_.empty()) {
+    refuse("{} cannot stand {}", in_quotes(name), unknown_text_);
+  }
   refuse("unknown option {}; the nearest is {} (see {} --help)", in_quotes(name),
          nearest_word(name, known), command_);
 }
@@ -101,6 +109,10 @@ int Options::respell(const std::string& word, std::span<const std::string> follo
   const std::size_t equals = word.find('=');
   const std::string name = word.substr(0, equals);
   const Option& option = find(name);
+  if (!option.advice.empty()) {
+    refuse("{} is not supported; {}", name, option.advice);
+  }
+  given_.insert(option.names.front());
   const int wanted = option.values - (equals != std::string::npos ? 1 : 0);
   if (wanted < 0 || wanted > std::ssize(following)) {
     refuse("{} {}", name, wanted < 0 ? "takes no value" : "needs a value");

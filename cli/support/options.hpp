@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,11 @@ class Options {
   // Accepts an option that has so many values, and does nothing with it.
   void ignore(std::string names, int values);
 
+  // Knows the option only to refuse it, with the advice.
+  void decline(std::string names, std::string advice);
+  // Follows the name of an unknown option, in place of the nearest known one.
+  void explain_unknown(std::string text) { unknown_text_ = std::move(text); }
+
   // At most one of these two. Operands may stand between options, while the first word of a
   // program ends the options: all that follows is the program's own.
   void operands(std::string name, std::string help, Words& words);
@@ -35,6 +41,8 @@ class Options {
 
   // Returns false if it has answered --help or --version. Throws a Failure for any mistake.
   [[nodiscard]] bool parse(const Words& arguments) const;
+  // After that, by the option's first name.
+  [[nodiscard]] bool was_given(const std::string& name) const { return given_.contains(name); }
 
  private:
   struct Option {
@@ -43,7 +51,8 @@ class Options {
     std::string value_name;
     std::string help;
     std::string group;
-    Reader read;  // Empty if the option is ignored.
+    Reader read;           // Empty if the option is ignored.
+    std::string advice{};  // If it is refused.
   };
 
   [[nodiscard]] const Option& find(const std::string& name) const;
@@ -60,6 +69,8 @@ class Options {
   std::string operands_help_;
   Words* operands_ = nullptr;
   bool operand_ends_options_ = false;
+  std::string unknown_text_;
+  mutable std::set<std::string> given_;
 };
 
 }  // namespace mupi::cli

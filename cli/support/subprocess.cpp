@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cerrno>
+#include <cstdlib>
 #include <cstring>
 
 #include "cli/support/failure.hpp"
@@ -47,6 +48,17 @@ void execute(const std::string& file, const Words& command) {
   Words words = command;
   execvp(file.c_str(), argument_pointers(words).data());
   refuse_start(file, errno);
+}
+
+void change_environment(const Words& changes) {
+  for (const std::string& change : changes) {
+    const std::size_t equals = change.find('=');
+    const std::string name = change.substr(0, equals);
+    if ((equals == std::string::npos ? unsetenv(name.c_str())
+                                     : setenv(name.c_str(), &change[equals + 1], 1)) != 0) {
+      fail(ExitCode::failure, "cannot set {}: {}", name, std::strerror(errno));
+    }
+  }
 }
 
 int wait_for_exit(pid_t child) {

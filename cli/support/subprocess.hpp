@@ -13,6 +13,9 @@ namespace mupi::cli {
 // word of the command is its argv[0].
 [[noreturn]] void execute(const std::string& file, const Words& command);
 
+// Sets each NAME=VALUE, and takes out each NAME.
+void change_environment(const Words& changes);
+
 // The child's exit code, as in Completion.
 int wait_for_exit(pid_t child);
 

@@ -114,7 +114,7 @@ void count_case(const Config& config, const std::string& text) {
 
 int main(int count, char** arguments) {
   const auto launch = mupi::cli::read_run_options({arguments + 1, arguments + count}).value();
-  for (const std::string& text : launch.command) {
+  for (const std::string& text : launch.applications.front().command) {
     mupi::collectives::count_case(launch.config, text);
   }
 }

@@ -1,0 +1,38 @@
+// mpirun's ways to deal ranks to nodes, turned into a machine's node size and placement.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+
+#include "cli/job/applications.hpp"
+#include "libmupi/machine/machine.hpp"
+
+namespace mupi::cli {
+
+struct Mapping {
+  std::optional<Rank> ranks_per_node;  // From ppr:K:node.
+  Rank cores_per_rank = 1;
+  bool is_given = false;
+  bool spreads = false;           // Evenly over the hosts, and not one after the other.
+  bool is_sequential = false;     // One rank for each line of the hostfile.
+  std::optional<bool> is_cyclic;  // Whether consecutive ranks lie on different nodes.
+  bool may_oversubscribe = false;
+  Words warnings;
+};
+
+void declare_mapping(Options& options, Mapping& mapping);
+
+// What the command line has said of the machine. That holds against mpirun's options, and those
+// hold against a machine file.
+struct GivenLayout {
+  bool machine;
+  bool ranks_per_node;
+  bool placement;
+};
+
+// Also gives a program without -np as many ranks as its hosts have slots. Returns the warnings.
+Words apply_mapping(Mapping mapping, GivenLayout given, std::span<Application> applications,
+                    Machine& machine);
+
+}  // namespace mupi::cli
