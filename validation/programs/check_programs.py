@@ -14,6 +14,7 @@ from pathlib import Path
 import application_checks
 import benchmark_checks
 import library_checks
+import solver_checks
 from launchers import Bench, Mismatch
 
 CHECKS: dict[str, Callable[[Bench], str]] = {
@@ -29,6 +30,8 @@ CHECKS: dict[str, Callable[[Bench], str]] = {
     "gromacs": application_checks.gromacs,
     "mrbayes": application_checks.mrbayes,
     "phyml": application_checks.phyml,
+    "openfoam": solver_checks.openfoam,
+    "nwchem": solver_checks.nwchem,
 }
 
 
