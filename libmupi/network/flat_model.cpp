@@ -9,6 +9,12 @@ constexpr std::size_t most_buffered_bytes = std::size_t{64} << 20;
 
 }  // namespace
 
+FlatModel::~FlatModel() {
+  for (Rank sender = 0; sender < senders_; ++sender) {
+    in_flight_[sender].release();
+  }
+}
+
 SendTimes FlatModel::send(Transfer& message, SendMode mode, Time time) {
   const Level& level = machine_.level(message.from, message.to);
   const IdleCost cost(level, message.bytes, mode);

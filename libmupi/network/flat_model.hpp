@@ -16,7 +16,11 @@ class FlatModel : public NetworkModel {
       : NetworkModel(machine),
         engine_(engine),
         in_flight_(engine.local_count()),
-        next_departures_(engine.local_count()) {}
+        next_departures_(engine.local_count()),
+        senders_(engine.local_count()) {}
+  FlatModel(const FlatModel&) = delete;
+  FlatModel& operator=(const FlatModel&) = delete;
+  ~FlatModel() override;
 
   SendTimes send(Transfer& message, SendMode mode, Time time) override;
   Time send_data(const Transfer& data, Time matched, Time behind) override {
@@ -33,6 +37,7 @@ class FlatModel : public NetworkModel {
  private:
   engine::ZeroedArray<MessagesInFlight> in_flight_;
   engine::ZeroedArray<Time> next_departures_;  // Of each rank, where there is a gap.
+  Rank senders_;
 };
 
 }  // namespace mupi::network

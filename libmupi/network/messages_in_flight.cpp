@@ -36,13 +36,15 @@ struct MessagesInFlight::Others : engine::Pooled {
   }
 };
 
+void MessagesInFlight::release() { std::default_delete<Others>()(std::exchange(others_, nullptr)); }
+
 Time MessagesInFlight::enqueue_among_others(Rank to, Time unhindered, Duration transfer,
                                             Time past) {
   if (others_ == nullptr) {
     others_ = std::make_unique<Others>().release();
     others_->latest = others_->arrival_at(first_.to, past) = first_.arrival;
   } else if (others_->latest <= past) {
-    std::default_delete<Others>()(std::exchange(others_, nullptr));
+    release();
     first_ = {.to = to, .arrival = unhindered + transfer};
     return unhindered;
   }

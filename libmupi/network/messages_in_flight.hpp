@@ -22,6 +22,8 @@ class MessagesInFlight {
     }
     return enqueue_among_others(to, unhindered, transfer, past);
   }
+  // Its table runs no destructors.
+  void release();
 
  private:
   struct Entry {
