@@ -12,6 +12,7 @@
 
 #pragma GCC visibility push(default)
 extern "C" {
+void moncontrol(int is_on);
 [[gnu::weak]] void __asan_init();
 [[gnu::weak]] void __tsan_init();
 [[gnu::weak]] void __msan_init();
@@ -22,6 +23,7 @@ namespace mupi::shim {
 namespace {
 
 bool is_profiling = false;
+bool has_profiled_from_start = false;  // A shared library's constructor has begun it.
 
 bool starts_with(const volatile char* text, const char* start) {
   for (; *start != '\0' && *text == *start; ++start) {
@@ -61,6 +63,13 @@ void call_kernel([[maybe_unused]] long number, [[maybe_unused]] long first,
 
 }  // namespace
 
+void resume_gprof_sampling() {
+  if (has_profiled_from_start) {
+    moncontrol(0);
+    moncontrol(1);
+  }
+}
+
 void write_gprof_profile() {
   if (is_profiling) {
     next<::_mcleanup>("_mcleanup")();
@@ -71,6 +80,7 @@ void write_gprof_profile() {
 extern "C" {
 
 void __monstartup(u_long start, u_long end) noexcept {
+  has_profiled_from_start = has_profiled_from_start || !in_program();
   if (!in_program() || !std::exchange(is_profiling, true)) {
     const ProgramCall call("monstartup");
     next<__monstartup>("__monstartup")(start, end);

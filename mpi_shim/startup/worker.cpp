@@ -107,6 +107,7 @@ int simulate() {
   simulation.service<Interruptions>().install();
   capture_standard_streams();
   make_program_private();
+  resume_gprof_sampling();
   catch_exits_within_libc();
   start_preempting();
   start_trapping_cycle_counter();

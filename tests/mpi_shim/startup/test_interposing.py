@@ -41,13 +41,14 @@ def test_a_sanitizer_gets_one_line(build, mupirun, words):
 
 
 @each_count
-def test_gprof_counts_the_calls_of_all_ranks(build, mupirun, run, tmp_path, workers):
-    program = build(SOURCE, flags=["-pg"])
+def test_gprof_counts_the_calls_and_time_of_all_ranks(build, mupirun, run, tmp_path, workers):
+    program = build(SOURCE, flags=["-pg", "-DSTEPS=200000000"])
     simulated = mupirun(program, ranks=4, workers=workers, cwd=tmp_path,
                         env={"GMON_OUT_PREFIX": "profile"})
     assert simulated.lines == RANKS
     table = run(["gprof", "-b", "-p", program, *tmp_path.glob("profile.*")]).lines
-    assert [line.split()[3] for line in table if line.endswith("be_busy")] == ["4"]
+    (row,) = (line.split() for line in table if line.endswith("be_busy"))
+    assert row[3] == "4" and float(row[0]) > 50
 
 
 def test_nothing_of_ours_loads_libraries_from_the_working_directory(run, bin_dir, lib_dir):

@@ -30,10 +30,14 @@ int main(void) {
   return ((__typeof__(&MPI_Finalize))dlsym(library, "MPI_Finalize"))();
 }
 #else
+#ifndef STEPS
+#define STEPS 1000
+#endif
+
 int mpi_comm_rank(int value);
 
 __attribute__((noinline)) void be_busy(void) {
-  for (volatile int step = 0; step < 1000; ++step) {
+  for (volatile int step = 0; step < STEPS; ++step) {
   }
 }
 
