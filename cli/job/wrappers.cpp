@@ -1,7 +1,6 @@
 #include "cli/job/wrappers.hpp"
 
 #include <poll.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
@@ -12,6 +11,7 @@
 #include "cli/support/run_main.hpp"
 #include "cli/support/subprocess.hpp"
 #include "libmupi/config_environment.hpp"
+#include "libmupi/process/host_usage.hpp"
 #include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
@@ -37,10 +37,7 @@ Wrappers::Wrappers()
     fail(ExitCode::failure, "cannot listen for the job's programs: {}", std::strerror(errno));
   }
   address_ = &address.sun_path[1];
-  rlimit files{};
-  getrlimit(RLIMIT_NOFILE, &files);
-  files.rlim_cur = files.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &files);
+  raise_descriptor_limit();
   std::signal(SIGCHLD, SIG_DFL);  // If it is inherited as ignored, children cannot be waited for.
 }
 

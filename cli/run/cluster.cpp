@@ -23,12 +23,14 @@ std::optional<int> number_in(const char* variable) {
 // Under srun --pty only one task gets the terminal, and what is typed there runs once. A further
 // srun inherits the variable, but gives its tasks no terminal.
 bool is_in_interactive_step() {
+  if (std::getenv("SLURM_PTY_PORT") == nullptr) {
+    return false;
+  }
   const int task = number_in("SLURM_TASK_PID").value_or(0);
   std::error_code unknown;
   const std::string input =
       std::filesystem::read_symlink("/proc/" + std::to_string(task) + "/fd/0", unknown);
-  return std::getenv("SLURM_PTY_PORT") != nullptr && task != getpid() &&
-         (unknown || input.starts_with("/dev/pts/"));
+  return task != getpid() && (unknown || input.starts_with("/dev/pts/"));
 }
 
 }  // namespace

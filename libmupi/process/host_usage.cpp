@@ -1,5 +1,7 @@
 #include "libmupi/process/host_usage.hpp"
 
+#include <sys/resource.h>
+
 #include <fstream>
 #include <string>
 
@@ -19,6 +21,13 @@ std::uint64_t host_peak_bytes() {
   std::uint64_t kibibytes = 0;
   status >> kibibytes;
   return kibibytes << 10;
+}
+
+void raise_descriptor_limit() {
+  rlimit files{};
+  getrlimit(RLIMIT_NOFILE, &files);
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
 }
 
 }  // namespace mupi

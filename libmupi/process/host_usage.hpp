@@ -10,4 +10,7 @@ double host_cpu_seconds();
 // The most memory that was resident since the program was executed.
 std::uint64_t host_peak_bytes();
 
+// To the hard limit.
+void raise_descriptor_limit();
+
 }  // namespace mupi

@@ -19,6 +19,7 @@
 #include "mpi_shim/libc/environment.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/own_work.hpp"
+#include "mpi_shim/libc/stack_bounds.hpp"
 #include "mpi_shim/startup/program.hpp"
 
 namespace mupi::shim {
@@ -40,12 +41,6 @@ std::vector<std::string> workers_lines(std::string_view name) {
     lines.push_back(std::move(line));
   }
   return lines;
-}
-
-std::pair<std::uintptr_t, std::uintptr_t> stack_range() {
-  const std::span<std::byte> stack = simulation().fibers().memory().stack();
-  const auto start = reinterpret_cast<std::uintptr_t>(stack.data());
-  return {start, (start + stack.size() + 4095) / 4096 * 4096};
 }
 
 std::string own_stat() {

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "engine/remapped_region.hpp"
 #include "mpi_shim/libc/names.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
@@ -30,10 +31,14 @@ std::span<std::byte> promised_stack() {
 
 }  // namespace
 
+std::pair<std::uintptr_t, std::uintptr_t> stack_range() {
+  const auto start = reinterpret_cast<std::uintptr_t>(rank_stack().data());
+  return {start, engine::round_up_to_page(start + rank_stack().size())};
+}
+
 void give_rank_stack_to(const LoadedObjects::List& objects) {
   if (stack_end == nullptr) {
-    const auto top = reinterpret_cast<std::uintptr_t>(rank_stack().data() + rank_stack().size());
-    stack_end = reinterpret_cast<void*>((top + 4095) / 4096 * 4096);
+    stack_end = reinterpret_cast<void*>(stack_range().second);
     rank_thread = pthread_self();
   }
   for (const ElfObject* object : objects) {

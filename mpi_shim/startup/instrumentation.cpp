@@ -51,8 +51,7 @@ void call_kernel([[maybe_unused]] long number, [[maybe_unused]] long first,
   }
   constexpr std::string_view message =
       "mupi: a program built with a sanitizer cannot be simulated; build it without -fsanitize, "
-      "and "
-      "run mupirun valgrind PROGRAM\n";
+      "and run mupirun valgrind PROGRAM\n";
   for (; *environment != nullptr; ++environment) {
     if (starts_with(*environment, config_variable)) {
       call_kernel(SYS_write, 2, message.data(), std::ssize(message));

@@ -40,7 +40,7 @@ void redirect(const Redirection& redirection) {
   close(file);
 }
 
-// As from the kernel, the environment follows the arguments.
+// A program that looks for its environment after the arguments finds an empty one.
 void take_arguments(const RankStart& start) {
   OwnArguments& own = *own_part<OwnArguments>();
   own.words = start.arguments;

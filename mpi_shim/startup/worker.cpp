@@ -1,7 +1,6 @@
 #include "mpi_shim/startup/worker.hpp"
 
 #include <fcntl.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -15,6 +14,7 @@
 #include "libmupi/diagnose/interruptions.hpp"
 #include "libmupi/p2p/matching.hpp"
 #include "libmupi/process/fault.hpp"
+#include "libmupi/process/host_usage.hpp"
 #include "libmupi/process/progress.hpp"
 #include "libmupi/process/workers.hpp"
 #include "libmupi/run/outcome.hpp"
@@ -62,10 +62,7 @@ void prepare_process() {
   if (any_mentions(program->objects.of_program(), {"_gfortran_st_write", "dlopen"})) {
     setenv("GFORTRAN_UNBUFFERED_PRECONNECTED", "y", 1);
   }
-  rlimit files{};
-  getrlimit(RLIMIT_NOFILE, &files);
-  files.rlim_cur = files.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &files);
+  raise_descriptor_limit();
   // A standard descriptor that came closed must not be given to the next file that is opened.
   int null_device = 0;
   do {
