@@ -1,6 +1,7 @@
 // All that a run is told: mupirun fills it in, and each worker reads it.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -39,6 +40,7 @@ struct Config {
   TransportChoice transport = TransportChoice::shared_memory;
   std::size_t memory_limit = 0;  // For all workers of a host. Zero leaves it to the host.
   Machine machine;
+  int threads_per_rank = 0;  // Its simulated cores. Zero if the launch line has not said.
   ComputeMode compute = ComputeMode::measured;
   Repetition repetition;
   bool trap_cycle_counter = false;  // So that rdtsc shows virtual time.
@@ -57,6 +59,7 @@ struct Config {
   std::optional<StartedWorker> started_worker;
 
   [[nodiscard]] bool measures_compute() const { return compute != ComputeMode::none; }
+  [[nodiscard]] int cores_per_rank() const { return std::max(threads_per_rank, 1); }
   // Leaders would hide the congestion of a topology's links.
   [[nodiscard]] bool wants_messages() const {
     return collectives == CollectiveMode::messages || machine.has_topology();

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/thread_space.hpp"
+
 namespace mupi {
 namespace {
 
@@ -54,7 +56,54 @@ void Simulation::end_rank() {
     }
     std::default_delete<RankState>()(std::exchange(states_[rank() - first_], nullptr));
   }
+  abandon_rank();
+}
+
+void Simulation::abandon_rank() {
+  if (threads_ != nullptr) {
+    threads_->abandon();
+  }
   fibers_.finish();
+}
+
+std::span<std::byte> Simulation::running_stack() const {
+  return is_in_side_thread() ? threads_->own_stack() : fibers_.memory().stack();
+}
+
+std::span<std::byte> Simulation::running_guard() const {
+  constexpr std::size_t bytes = engine::ThreadSpace::guard_bytes;
+  return is_in_side_thread() ? std::span(running_stack().data() - bytes, bytes)
+                             : fibers_.memory().guard();
+}
+
+void Simulation::block_with_threads() {
+  threads_->park([this] { fibers_.block(); });
+}
+
+void Simulation::await_passing(Time time) {
+  if (threads_ == nullptr) {
+    engine_.await_passing(time);
+  } else if (threads_->is_alone()) {
+    threads_->park([&] { engine_.await_passing(time); });
+  } else {
+    threads_->await([time] { return time; }, false, Time::never());
+  }
+}
+
+void Simulation::give_way() {
+  if (threads_ == nullptr) {
+    engine_.yield(now());
+  } else {
+    threads_->park([this] { engine_.yield(threads_->earliest()); });
+  }
+}
+
+void Simulation::hold_back() {
+  if (threads_ == nullptr) {
+    engine_.await_passing(now());
+  } else {
+    threads_->park([this] { engine_.await_passing(threads_->earliest()); });
+  }
 }
 
 }  // namespace mupi

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "engine/engine.hpp"
@@ -12,6 +13,7 @@
 #include "libmupi/event_kinds.hpp"
 #include "libmupi/rank_locals.hpp"
 #include "libmupi/rank_state.hpp"
+#include "libmupi/rank_threads.hpp"
 #include "libmupi/service.hpp"
 #include "libmupi/support/constants.hpp"
 
@@ -67,11 +69,40 @@ class Simulation {
   RankState& state() { return state(rank()); }
   [[nodiscard]] RankState* find_state(Rank rank) const { return states_[rank - first_]; }
 
+  // The running rank's threads, or null if it has never started one. The clock is then that of the
+  // running thread.
+  [[nodiscard]] RankThreads* threads() const { return threads_; }
+  RankThreads* exchange_threads(RankThreads* threads) { return std::exchange(threads_, threads); }
+  // Then a wait must leave the rank to them, and cannot use block().
+  [[nodiscard]] bool has_active_threads() const {
+    return threads_ != nullptr && !threads_->is_alone();
+  }
+  [[nodiscard]] std::span<std::byte> running_stack() const;
+  [[nodiscard]] bool is_in_side_thread() const {
+    return threads_ != nullptr && threads_->number() != 0;
+  }
+  // The pages under that stack, where it faults when it overflows.
+  [[nodiscard]] std::span<std::byte> running_guard() const;
+
   // Parks the running rank until Engine::wake() or resume() names it.
-  void block() { fibers_.block(); }
-  // Parks the running rank until everything up to its clock has happened everywhere.
-  void await_safe_time() { engine_.await_passing(now()); }
+  void block() {
+    if (threads_ != nullptr) [[unlikely]] {
+      block_with_threads();
+    } else {
+      fibers_.block();
+    }
+  }
+  // Returns when everything up to the rank's clock, or up to an earlier time, has happened
+  // everywhere.
+  void await_safe_time() { await_passing(now()); }
+  void await_passing(Time time);
+  // These two only pace the host, so they leave the order of a rank's threads alone. The first
+  // lets the other ready ranks run, and the second waits for the safe time.
+  void give_way();
+  void hold_back();
   [[noreturn]] void end_rank();
+  // The same after a fault. Nothing of the rank's is destroyed, and it counts as unfinished.
+  [[noreturn]] void abandon_rank();
 
   // From a handler: puts a parked rank's stack, globals and locals at their addresses, where they
   // stay until another rank runs or is visited. rank() and state() then name it.
@@ -101,11 +132,13 @@ class Simulation {
     services_.push_back({std::move(service), slot});
   }
   static void rank_main(void* simulation);
+  void block_with_threads();
 
   Config config_;
   Rank first_;
   engine::Fibers fibers_;
   RankLocals& locals_;
+  RankThreads* threads_ = nullptr;
   engine::Engine engine_;
   engine::ZeroedArray<RankState*> states_;
   std::function<void()> body_;

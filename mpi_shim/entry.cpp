@@ -27,15 +27,10 @@ KeptError& kept_error() {
 
 }  // namespace
 
-bool on_other_thread() {
-  return Simulation::current != nullptr && host_thread_id() != host_process_id();
-}
-
 void* real_function(void*& cache, const char* name) {
-  if (on_other_thread()) {
+  if (Simulation::current != nullptr && host_thread_id() != host_process_id()) {
     abandon_run(fmt::format(
-        "{} was called from a thread that is no rank: mupi gives MPI_THREAD_FUNNELED, so only the "
-        "thread that runs main() may call MPI",
+        "{} was called from a kernel thread that no rank has started with pthread_create",
         name[0] == 'P' ? name + 1 : name));
   }
   return library_function(cache, name, "libmpi.so.40");

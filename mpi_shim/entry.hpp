@@ -12,11 +12,8 @@
 
 namespace mupi::shim {
 
-// Whether the caller is a thread that a simulated program has started.
-bool on_other_thread();
-
 // The real libmpi's function, for a caller that is no rank. `cache` saves the next look-up. If the
-// caller is another thread of a simulated program, this ends the run instead.
+// caller is a kernel thread in a worker, this ends the run instead.
 void* real_function(void*& cache, const char* name);
 
 [[noreturn, gnu::cold]] void refuse_phase();

@@ -19,6 +19,7 @@ class LanguageScope {
   ~LanguageScope() { reset(); }
 
   static Language current() { return current_; }
+  static void restore(Language language) { current_ = language; }
   static void reset() { current_ = Language::c; }
 
  private:

@@ -4,18 +4,35 @@
 #include <absl/strings/str_split.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <limits>
 
 #include "cli/job/slots.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/units.hpp"
 #include "libmupi/support/readable.hpp"
+#include "libmupi/support/thread_count.hpp"
 
 namespace mupi::cli {
 namespace {
 
 Rank parse_number(const std::string& text) {
   return static_cast<Rank>(parse_count(text, 1, std::numeric_limits<Rank>::max()));
+}
+
+int parse_threads(const std::string& text) {
+  return static_cast<int>(parse_count(text, 1, most_threads_per_rank));
+}
+
+// -x holds against the environment.
+int threads_in_variables(const Application& application) {
+  const char* inherited = std::getenv(thread_count_variable);
+  std::string_view value = inherited != nullptr ? inherited : "";
+  const std::string start = fmt::format("{}=", thread_count_variable);
+  for (const std::string& each : application.exports) {
+    value = each.starts_with(start) ? std::string_view(each).substr(start.size()) : value;
+  }
+  return thread_count_in(value);
 }
 
 // Whether it is a whole node, and not a part of one.
@@ -57,7 +74,7 @@ void read_map_policy(const std::string& text, Mapping& mapping) {
   }
   for (const std::string& word : modifiers) {
     if (word.starts_with("pe=")) {
-      mapping.cores_per_rank = parse_number(word.substr(3));
+      mapping.cores_per_rank = parse_threads(word.substr(3));
     } else if (words[0] != "dist") {  // That is followed by the name of a device.
       const std::size_t choice =
           parse_choice(word, {"span", "oversubscribe", "nooversubscribe", "nolocal"});
@@ -117,7 +134,21 @@ void declare_mapping(Options& options, Mapping& mapping) {
   options.value("--npersocket", "", "",
                 [&](const std::string& text) { read_pattern(text, "socket", mapping); });
   options.value("--cpus-per-proc,--cpus-per-rank", "", "",
-                [&](const std::string& text) { mapping.cores_per_rank = parse_number(text); });
+                [&](const std::string& text) { mapping.cores_per_rank = parse_threads(text); });
+}
+
+void declare_threads_per_rank(Options& options, Mapping& mapping) {
+  options.value("--threads-per-rank", "T",
+                "A rank's simulated cores (default: OMP_NUM_THREADS, or else 1)",
+                [&](const std::string& text) { mapping.threads_per_rank = parse_threads(text); });
+}
+
+int threads_per_rank(const Mapping& mapping, std::span<const Application> applications) {
+  int most = 0;
+  for (const Application& application : applications) {
+    most = std::max(most, threads_in_variables(application));
+  }
+  return mapping.threads_per_rank.value_or(mapping.cores_per_rank.value_or(most));
 }
 
 Words apply_mapping(Mapping mapping, GivenLayout given, std::span<Application> applications,
@@ -131,8 +162,19 @@ Words apply_mapping(Mapping mapping, GivenLayout given, std::span<Application> a
     }
     mapping.ranks_per_node = before.ranks_per_node;
   }
-  const Rank usual =
-      mapping.ranks_per_node.value_or(std::max(before.ranks_per_node / mapping.cores_per_rank, 1));
+  const int cores = std::max(threads_per_rank(mapping, applications), 1);
+  if (mapping.cores_per_rank.value_or(cores) != cores) {
+    warnings.push_back(fmt::format("--threads-per-rank {} holds, and not --map-by's PE={}", cores,
+                                   *mapping.cores_per_rank));
+  }
+  const Rank fitting = std::max(before.ranks_per_node / cores, 1);
+  const Rank usual = mapping.ranks_per_node.value_or(fitting);
+  if (given.machine && !given.ranks_per_node && cores > before.ranks_per_node &&
+      before.ranks_per_node > 1) {
+    warnings.push_back(fmt::format("a rank of {} needs more than the {} of the machine's nodes",
+                                   counted(cores, "thread"),
+                                   counted(before.ranks_per_node, "core")));
+  }
   const Layout layout = fill_slots(applications, mapping, usual);
   if (!layout.nodes.empty()) {
     describe_layout(layout, machine);
@@ -155,7 +197,8 @@ Words apply_mapping(Mapping mapping, GivenLayout given, std::span<Application> a
     machine.placement_file = before.placement_file;
     machine.placed_nodes = before.placed_nodes;
   }
-  if (given.machine && machine.ranks_per_node != before.ranks_per_node) {
+  if (given.machine && machine.ranks_per_node != before.ranks_per_node &&
+      machine.ranks_per_node != fitting) {
     warnings.push_back(
         fmt::format("a node has {} as the launch line says, and not the machine's {}",
                     counted(machine.ranks_per_node, "rank"), before.ranks_per_node));

@@ -190,12 +190,13 @@ std::optional<Launch> read_launch(const Words& arguments, bool has_read_app_file
   declare_application(options, first);
   declare_job_options(options, config);
   declare_machine_options(options, config.machine);
+  Mapping mapping;
+  declare_threads_per_rank(options, mapping);
   AlgorithmOptions algorithms;
   algorithms.declare_algorithm(options);
   algorithms.declare_mca(options);
   declare_output_options(options, config);
   declare_observation_options(options, config.observation);
-  Mapping mapping;
   declare_mapping(options, mapping);
   options.group("Several programs, and wrappers");
   JobChoices choices;
@@ -216,6 +217,7 @@ std::optional<Launch> read_launch(const Words& arguments, bool has_read_app_file
     return read_launch(all, true);
   }
   launch.applications = split_applications(std::move(first));
+  config.threads_per_rank = threads_per_rank(mapping, launch.applications);
   launch.warnings = apply_mapping(mapping,
                                   {.machine = options.was_given("--machine"),
                                    .ranks_per_node = options.was_given("--ranks-per-node"),

@@ -19,15 +19,23 @@
 namespace mupi::cli {
 namespace {
 
+void read_sizes(const std::string& list, bool are_cores, SweepPlan& plan) {
+  if (std::exchange(plan.holds_cores, are_cores) != are_cores && !plan.sizes.empty()) {
+    refuse("--np and --cores decide the same thing; give only one");
+  }
+  for (const std::string& value : split_values(list)) {
+    plan.sizes.push_back(parse_count(value, 1, std::numeric_limits<Rank>::max()));
+  }
+  std::ranges::sort(plan.sizes);
+  plan.sizes.erase(std::ranges::unique(plan.sizes).begin(), plan.sizes.end());
+}
+
 void declare_swept_options(Options& options, SweepPlan& plan) {
   options.group("Lists, with commas between the values (see mupirun --help)");
-  options.value("--np,-n", "N,...", "Virtual ranks (required)", [&](const std::string& list) {
-    for (const std::string& value : split_values(list)) {
-      plan.ranks.push_back(parse_count(value, 1, std::numeric_limits<Rank>::max()));
-    }
-    std::ranges::sort(plan.ranks);
-    plan.ranks.erase(std::ranges::unique(plan.ranks).begin(), plan.ranks.end());
-  });
+  options.value("--np,-n", "N,...", "Virtual ranks (required, unless --cores is given)",
+                [&](const std::string& list) { read_sizes(list, false, plan); });
+  options.value("--cores", "N,...", "Ranks times threads, for each of --threads-per-rank",
+                [&](const std::string& list) { read_sizes(list, true, plan); });
   // Scripts may count the CSV's columns, so these keep their order, and later options follow.
   Words names{"machine",  "latency",   "bandwidth", "ranks-per-node", "eager-limit",
               "topology", "placement", "cpu-speed", "noise-seed",     "collectives"};
@@ -35,7 +43,7 @@ void declare_swept_options(Options& options, SweepPlan& plan) {
   Machine machine;
   std::ranges::copy_if(declare_machine_options(of_mupirun, machine), std::back_inserter(names),
                        [&](const auto& name) { return std::ranges::count(names, name) == 0; });
-  names.emplace_back("algorithm");
+  names.insert(names.end(), {"algorithm", threads_option});
   for (const std::string& name : names) {
     options.value(fmt::format("--{}", name), "VALUE,...", "", [&plan, name](const auto& list) {
       if (!plan.options.empty() && plan.options.back().name == name) {
@@ -81,7 +89,7 @@ class Sweep {
   bool run() {
     // The smallest first, as they are the quickest and the base of the efficiency.
     std::vector<Task> tasks;
-    for (std::size_t size = 0; size < plan_.ranks.size(); ++size) {
+    for (std::size_t size = 0; size < plan_.sizes.size(); ++size) {
       for (SweepSeries& series : grid_) {
         SweepPoint& point = series.points[size];
         tasks.push_back(
@@ -146,9 +154,11 @@ int sweep_command(const Words& arguments) {
                   "of time and efficiency curves.\nRun it again to resume.",
                   {"mupi sweep --np 64,512,4096,32768 --latency 1us,5us -- ./app",
                    "mupi sweep --np 8,64,512 --scaling weak -o weak -- ./app --cells {np}000",
-                   "mupi sweep --np 64,4096 --algorithm allreduce=ring,rabenseifner -- ./app"});
-  options.program("The program. In its arguments, {np} stands for the number of ranks.",
-                  plan.command);
+                   "mupi sweep --np 64,4096 --algorithm allreduce=ring,rabenseifner -- ./app",
+                   "mupi sweep --cores 4096 --threads-per-rank 1,4,16 -- ./app"});
+  options.program(
+      "The program. In its arguments, {np} and {threads} stand for the ranks and their threads.",
+      plan.command);
   options.value("-o,--output", "DIR", "The folder for the results (default: sweep)",
                 [&](const std::string& text) { folder = text; });
   options.value("--scaling", "strong|weak", "The problem is fixed (default), or grows with --np",
@@ -160,7 +170,7 @@ int sweep_command(const Words& arguments) {
   if (!options.parse(arguments)) {
     return 0;
   }
-  if (plan.ranks.empty() || plan.command.empty()) {
+  if (plan.sizes.empty() || plan.command.empty()) {
     refuse("give the ranks and a program, as in mupi sweep --np 64,512 -- ./app");
   }
   std::vector<SweepSeries> grid = make_grid(plan);

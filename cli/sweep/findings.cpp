@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <limits>
 
 #include "cli/sweep/results.hpp"
 #include "libmupi/support/readable.hpp"
@@ -36,6 +37,23 @@ std::string scaling_finding(const SweepSeries& series, Scaling scaling) {
   return finding;
 }
 
+// Of the largest size that any point has finished. Empty if none has.
+std::string best_division(const SweepPlan& plan, std::span<const SweepSeries> grid) {
+  for (std::size_t size = plan.sizes.size(); size-- > 0;) {
+    const auto seconds = [size](const SweepSeries& series) {
+      const auto& result = series.points[size].result;
+      return result ? result->virtual_seconds : std::numeric_limits<double>::infinity();
+    };
+    const SweepSeries& best = *std::ranges::min_element(grid, {}, seconds);
+    if (const SweepPoint& point = best.points[size]; point.result) {
+      return fmt::format("On {}, the program is fastest as {} of {}: {}.",
+                         counted(point.size, "core"), counted(point.ranks, "rank"),
+                         counted(point.threads, "thread"), readable_seconds(seconds(best)));
+    }
+  }
+  return {};
+}
+
 std::string missing_points(std::span<const SweepSeries> grid) {
   std::size_t all = 0;
   std::size_t failed = 0;
@@ -58,6 +76,9 @@ std::string missing_points(std::span<const SweepSeries> grid) {
 
 Words sweep_findings(const SweepPlan& plan, std::span<const SweepSeries> grid) {
   Words findings;
+  if (std::string best = plan.holds_cores ? best_division(plan, grid) : ""; !best.empty()) {
+    findings.push_back(std::move(best));
+  }
   for (const SweepSeries& series : grid.first(std::min(grid.size(), most_series_told))) {
     if (const std::string finding = scaling_finding(series, plan.scaling); !finding.empty()) {
       findings.push_back(series.label.empty()

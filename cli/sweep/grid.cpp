@@ -6,7 +6,9 @@
 #include <algorithm>
 
 #include "cli/support/failure.hpp"
+#include "cli/support/units.hpp"
 #include "libmupi/support/readable.hpp"
+#include "libmupi/support/thread_count.hpp"
 
 namespace mupi::cli {
 namespace {
@@ -14,17 +16,31 @@ namespace {
 SweepSeries series_of(const SweepPlan& plan, std::size_t combination) {
   SweepSeries series;
   Words values(plan.options.size());
+  int threads = 1;
   for (std::size_t index = values.size(); index-- > 0;) {
     const auto& [name, choices] = plan.options[index];
     values[index] = choices[combination % choices.size()];
     combination /= choices.size();
+    if (name == threads_option) {
+      threads = static_cast<int>(at_place(
+          "--" + name, [&] { return parse_count(values[index], 1, most_threads_per_rank); }));
+    }
     if (choices.size() > 1) {
       series.label = fmt::format("{} {}{}{}", name, values[index], series.label.empty() ? "" : ", ",
                                  series.label);
     }
   }
-  for (const std::int64_t ranks : plan.ranks) {
-    series.points.push_back({.ranks = ranks, .values = values, .result = {}, .failure = {}});
+  for (const std::int64_t size : plan.sizes) {
+    if (plan.holds_cores && size % threads != 0) {
+      refuse("{} cannot be divided into ranks of {}", counted(size, "core"),
+             counted(threads, "thread"));
+    }
+    series.points.push_back({.size = size,
+                             .ranks = plan.holds_cores ? size / threads : size,
+                             .threads = threads,
+                             .values = values,
+                             .result = {},
+                             .failure = {}});
   }
   return series;
 }
@@ -72,7 +88,7 @@ Words split_values(const std::string& list) {
 }
 
 std::vector<SweepSeries> make_grid(const SweepPlan& plan) {
-  std::size_t points = plan.ranks.size();
+  std::size_t points = plan.sizes.size();
   for (const SweptOption& option : plan.options) {
     points = std::min(points * option.values.size(), SweepPlan::most_points + 1);
   }
@@ -80,8 +96,8 @@ std::vector<SweepSeries> make_grid(const SweepPlan& plan) {
     refuse("a sweep has at most {} points", with_commas(SweepPlan::most_points));
   }
   std::vector<SweepSeries> grid;
-  grid.reserve(points / plan.ranks.size());
-  for (std::size_t combination = 0; combination < points / plan.ranks.size(); ++combination) {
+  grid.reserve(points / plan.sizes.size());
+  for (std::size_t combination = 0; combination < points / plan.sizes.size(); ++combination) {
     grid.push_back(series_of(plan, combination));
   }
   return grid;
@@ -93,10 +109,15 @@ Words point_arguments(const SweepPlan& plan, const SweepPoint& point) {
   for (std::size_t index = 0; index < plan.options.size(); ++index) {
     words.insert(words.end(), {"--" + plan.options[index].name, point.values[index]});
   }
+  // A count in the environment would otherwise hold in every run.
+  if (std::ranges::count(plan.options, threads_option, &SweptOption::name) != 0) {
+    words.insert(words.end(), {"-x", fmt::format("{}={}", thread_count_variable, point.threads)});
+  }
   words.insert(words.end(), plan.fixed.begin(), plan.fixed.end());
   words.emplace_back("--");
   for (const std::string& word : plan.command) {
-    words.push_back(absl::StrReplaceAll(word, {{"{np}", ranks}}));
+    words.push_back(
+        absl::StrReplaceAll(word, {{"{np}", ranks}, {"{threads}", std::to_string(point.threads)}}));
   }
   return words;
 }

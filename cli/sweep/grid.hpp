@@ -11,6 +11,8 @@
 
 namespace mupi::cli {
 
+inline constexpr const char* threads_option = "threads-per-rank";
+
 // An option of mupirun, without its dashes.
 struct SweptOption {
   std::string name;
@@ -22,15 +24,19 @@ enum class Scaling : unsigned char { strong, weak };
 struct SweepPlan {
   static constexpr std::size_t most_points = 10'000;
 
-  std::vector<std::int64_t> ranks;  // In order.
+  // In order. They are ranks, or else cores, which each point divides into ranks of its threads.
+  std::vector<std::int64_t> sizes;
+  bool holds_cores = false;
   std::vector<SweptOption> options;
   Words fixed;    // Further words for mupirun.
-  Words command;  // "{np}" in it stands for the number of ranks.
+  Words command;  // "{np}" and "{threads}" in it stand for the ranks and the threads of each.
   Scaling scaling = Scaling::strong;
 };
 
 struct SweepPoint {
+  std::int64_t size = 0;
   std::int64_t ranks = 0;
+  int threads = 1;
   Words values;  // Of the plan's options.
   std::optional<RunReport> result;
   std::string failure;  // Empty if it has a result, or has not been run.

@@ -14,12 +14,15 @@ struct CurveDot {
 };
 using Curves = std::vector<std::vector<CurveDot>>;  // One for each series.
 
-Axis swept_ranks_axis(const std::vector<std::int64_t>& ranks) {
+const char* unit_of(const SweepPlan& plan) { return plan.holds_cores ? "core" : "rank"; }
+
+Axis swept_ranks_axis(const SweepPlan& plan) {
+  const std::vector<std::int64_t>& ranks = plan.sizes;
   Axis axis{.low = static_cast<double>(ranks.front()) / 1.3,
             .high = static_cast<double>(ranks.back()) * 1.3,
             .is_logarithmic = true,
             .ticks = {},
-            .title = "ranks"};
+            .title = plan.holds_cores ? "cores" : "ranks"};
   for (const std::int64_t count : ranks) {
     const auto value = static_cast<double>(count);
     if (axis.ticks.empty() ||
@@ -32,15 +35,15 @@ Axis swept_ranks_axis(const std::vector<std::int64_t>& ranks) {
 
 Html curves_chart(const SweepPlan& plan, const Curves& curves, const Axis& up,
                   const Axis::Label& label, std::string_view description) {
-  Plot plot(504, 340, swept_ranks_axis(plan.ranks), up);
+  Plot plot(504, 340, swept_ranks_axis(plan), up);
   for (std::size_t series = 0; series < curves.size(); ++series) {
     Html points;
     Html dots;
     for (const auto [ranks, value] : curves[series]) {
       points.add("{:.1f},{:.1f} ", plot.x(ranks), plot.y(value));
       dots.add(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3.5"><title>{}: {}</title></circle>)",
-               plot.x(ranks), plot.y(value), counted(static_cast<std::uint64_t>(ranks), "rank"),
-               label(value));
+               plot.x(ranks), plot.y(value),
+               counted(static_cast<std::uint64_t>(ranks), unit_of(plan)), label(value));
     }
     plot.add(Html::of(R"(<g style="fill:{0};stroke:{0}"><polyline points="{1}" fill="none" )"
                       "stroke-width=\"2\"/>{2}</g>\n",
@@ -61,7 +64,7 @@ Html sweep_charts(const SweepPlan& plan, std::span<const SweepSeries> grid) {
     labels.push_back(series.label);
     for (const SweepPoint& point : series.points) {
       if (const auto share = series.efficiency(point, plan.scaling); share && point.result) {
-        const auto ranks = static_cast<double>(point.ranks);
+        const auto ranks = static_cast<double>(point.size);
         times.back().push_back({ranks, all_times.emplace_back(point.result->virtual_seconds)});
         efficiencies.back().push_back({ranks, *share});
         best = std::max(best, *share);
@@ -73,17 +76,18 @@ Html sweep_charts(const SweepPlan& plan, std::span<const SweepSeries> grid) {
   }
   const auto [least, most] = std::ranges::minmax(all_times);
   const Axis::Label seconds = [](double value) { return readable_seconds(value); };
-  return Html::of("<div class=\"pair\">{}{}</div>\n{}",
-                  section("time", "Virtual time", "Both axes are logarithmic.",
-                          curves_chart(plan, times, Axis::logarithmic(least, most, seconds),
-                                       seconds, "Virtual time against ranks")),
-                  section("efficiency", "Parallel efficiency",
-                          plan.scaling == Scaling::strong
-                              ? "Strong scaling: the problem is the same at every size."
-                              : "Weak scaling: the problem grows with the ranks.",
-                          curves_chart(plan, efficiencies, Axis::from_zero(best, readable_percent),
-                                       readable_percent, "Efficiency against ranks")),
-                  grid.size() > 1 ? legend(labels) : Html());
+  return Html::of(
+      "<div class=\"pair\">{}{}</div>\n{}",
+      section("time", "Virtual time", "Both axes are logarithmic.",
+              curves_chart(plan, times, Axis::logarithmic(least, most, seconds), seconds,
+                           fmt::format("Virtual time against {}s", unit_of(plan)))),
+      section("efficiency", "Parallel efficiency",
+              plan.scaling == Scaling::strong
+                  ? "Strong scaling: the problem is the same at every size."
+                  : "Weak scaling: the problem grows with the ranks.",
+              curves_chart(plan, efficiencies, Axis::from_zero(best, readable_percent),
+                           readable_percent, fmt::format("Efficiency against {}s", unit_of(plan)))),
+      grid.size() > 1 ? legend(labels) : Html());
 }
 
 Html point_remark(const SweepPoint& point) {

@@ -43,6 +43,23 @@ class Finalization final : public Service {
       .next_instance<Barrier>(member.rank, signature, simulation().machine().barrier_time);
 }
 
+RequestPtr arrive_with_request(Barrier& instance, int rank, Form form) {
+  RequestPtr request = make_request<CollectiveRequest>(simulation().rank());
+  instance.add_request(*request);
+  instance.arrive(rank);
+  return conclude(std::move(request), form);
+}
+
+[[gnu::always_inline]] inline const Channel::Release* arrive_to_block(Barrier& instance, int rank) {
+  if (simulation().has_active_threads()) [[unlikely]] {
+    arrive_with_request(instance, rank, Form::blocking);
+    return nullptr;
+  }
+  const Channel::Release* release = &instance.channel().release();
+  instance.arrive(rank);
+  return release;
+}
+
 // Gives where the release will be, or null if the barrier is over. Its frame is gone by the
 // time that the rank is parked.
 [[gnu::noinline]] const Channel::Release* enter_barrier(Member member) {
@@ -52,10 +69,7 @@ class Finalization final : public Service {
     barrier_by_messages(member, Form::blocking);
     return nullptr;
   }
-  Barrier& instance = next_barrier(member, signature);
-  const Channel::Release* release = &instance.channel().release();
-  instance.arrive(member.rank);
-  return release;
+  return arrive_to_block(next_barrier(member, signature), member.rank);
 }
 
 [[gnu::noinline]] const Channel::Release* enter_finalization() {
@@ -64,8 +78,7 @@ class Finalization final : public Service {
   }
   const Duration least = simulation().machine().least_latency();
   Channel& channel = simulation().service<Finalization>().channel();
-  channel.instance_at<Barrier>(0, {}, least).arrive(0);
-  return &channel.release();
+  return arrive_to_block(channel.instance_at<Barrier>(0, {}, least), 0);
 }
 
 void await_release(const Channel::Release* release) {
@@ -87,11 +100,7 @@ RequestPtr ibarrier(Member member) {
   if (!uses_leader(member, signature)) {
     return barrier_by_messages(member, Form::nonblocking);
   }
-  Barrier& instance = next_barrier(member, signature);
-  RequestPtr request = make_request<CollectiveRequest>(simulation().rank());
-  instance.add_request(*request);
-  instance.arrive(member.rank);
-  return request;
+  return arrive_with_request(next_barrier(member, signature), member.rank, Form::nonblocking);
 }
 
 }  // namespace mupi::collectives

@@ -37,9 +37,9 @@ Instance* Channel::find(std::uint32_t sequence, const Signature& signature) {
   };
   // Neither wait takes virtual time, and the earliest rank gets past both.
   if (is_far_ahead()) {
-    simulation_.engine().yield(simulation_.now());
+    simulation_.give_way();
     if (is_far_ahead()) {
-      simulation_.await_safe_time();
+      simulation_.hold_back();
     }
   }
   return is_open() ? open_[sequence - oldest_sequence_].get() : nullptr;

@@ -1,5 +1,6 @@
 #include "libmupi/collectives/dispatcher.hpp"
 
+#include "libmupi/p2p/waiting.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi::collectives {
@@ -21,7 +22,9 @@ void Dispatcher::disconnect(const Instance& instance) {
 }
 
 void Dispatcher::wait_promptly(Request& request) {
-  if (!request.end_is_known()) {
+  if (simulation_.has_active_threads()) [[unlikely]] {
+    simulation_.service<Waiting>().wait(request);
+  } else if (!request.end_is_known()) {
     request.observe(*this);
     simulation_.block();
   }

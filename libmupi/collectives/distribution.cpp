@@ -63,11 +63,13 @@ int Distribution::search(int rank) const {
   return first_indices_[run - local_runs_.begin()] + (rank - run->start);
 }
 
-void Distribution::wake_all(engine::Engine& engine, Time time) const {
+void Distribution::wake_all(engine::Engine& engine, Time time, std::span<const Rank> except) const {
   for (const Group::Run& run : local_runs_) {
-    const int together = run.stride == 1 ? run.count : 1;
+    const int together = run.stride == 1 && except.empty() ? run.count : 1;
     for (int index = 0; index < run.count; index += together) {
-      engine.wake(run.at(index), time, together);
+      if (!std::ranges::binary_search(except, run.at(index))) {
+        engine.wake(run.at(index), time, together);
+      }
     }
   }
 }

@@ -23,8 +23,8 @@ class Distribution {
   [[nodiscard]] int local_index(int rank) const {
     return rank < first_run_end_ ? rank - first_rank_ : search(rank);
   }
-  // Makes all local members ready, in order of rank.
-  void wake_all(engine::Engine& engine, Time time) const;
+  // Makes all local members ready, in order of rank, but for some world ranks, which are sorted.
+  void wake_all(engine::Engine& engine, Time time, std::span<const Rank> except) const;
 
   [[nodiscard]] std::span<const engine::WorkerId> hosts() const { return hosts_; }
   // This worker's place among the hosts.

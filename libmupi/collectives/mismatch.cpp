@@ -83,7 +83,7 @@ void report_disagreement(Time time, Rank rank, const std::string& text, FaultDet
       fmt::format("mismatched collectives at {}: {}", readable_seconds(time.in_seconds()), text), 1,
       "mismatch", std::move(details));
   if (simulation().in_rank()) {
-    simulation().fibers().finish();
+    simulation().abandon_rank();
   }
 }
 

@@ -13,6 +13,12 @@ struct Sharing {
   double error = 0;  // Either way.
 };
 
+// Threads that do the same work count as so many ranks.
+struct TeamPlace {
+  int size = 1;
+  int index = 0;
+};
+
 struct Range {
   double low = 0;
   double high = 0;

@@ -89,13 +89,13 @@ Sharing BurstMeter::sharing_during(double time) {
   return {.part = part, .error = 2 * part * (1 - part) / std::sqrt(all - 1)};
 }
 
-Estimate BurstMeter::estimate(BurstClass& bursts, BurstTimer::Reading reading) {
+Estimate BurstMeter::estimate(BurstClass& bursts, BurstTimer::Reading reading, TeamPlace place) {
   const Sharing sharing = sharing_during(reading.cpu);
   // Code that ran too seldom to be measured is taken to be like the rest, if enough of that was.
   const bool knows_enough = measured_time_ > least_measured_part * figures_.charged;
   const Estimate result = bursts.estimate(
       {.time = reading.cpu * probe_.clock_rate(),
-       .rank = rank_,
+       .rank = (rank_ * place.size) + place.index,
        .sharing = sharing,
        .usual_sharing_factor = knows_enough ? measured_if_shared_ / measured_time_ : 1,
        .cold = cold_});

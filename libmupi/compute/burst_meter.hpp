@@ -36,10 +36,10 @@ class BurstMeter {
     }
   }
   // The timer has been stopped.
-  Estimate finish(BurstTimer::Reading reading, SiteKey site) {
-    BurstClass& bursts = sites_.class_of(*site_, site);
+  Estimate finish(BurstTimer::Reading reading, SiteKey site, TeamPlace place) {
+    BurstClass& bursts = sites_.class_of(*site_, site, place.size);
     if (!bursts.passes_as_tiny(reading.elapsed)) {
-      return estimate(bursts, reading);
+      return estimate(bursts, reading, place);
     }
     tiny_time_ += reading.cpu;
     return {.charge = reading.cpu, .on_own_core = reading.cpu, .in_cache = reading.cpu};
@@ -64,7 +64,7 @@ class BurstMeter {
   // A turn is a rank's bursts until another rank runs.
   void begin_turn(int rank);
   Sharing sharing_during(double time);
-  Estimate estimate(BurstClass& bursts, BurstTimer::Reading reading);
+  Estimate estimate(BurstClass& bursts, BurstTimer::Reading reading, TeamPlace place);
 
   BurstTimer& timer_;
   BurstSites sites_;

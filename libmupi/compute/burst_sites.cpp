@@ -1,5 +1,8 @@
 #include "libmupi/compute/burst_sites.hpp"
 
+#include <algorithm>
+#include <climits>
+
 namespace mupi::compute {
 namespace {
 
@@ -21,7 +24,7 @@ StartSite& BurstSites::find_site(SiteKey key) {
   return *last_;
 }
 
-BurstClass& BurstSites::find_class(StartSite& start, SiteKey end) {
+BurstClass& BurstSites::find_class(StartSite& start, SiteKey end, int team) {
   start.last_end = end;
   if (const auto known = by_keys_.find({start.key, end}); known != by_keys_.end()) {
     return *(start.last_class = known->second);
@@ -31,7 +34,11 @@ BurstClass& BurstSites::find_class(StartSite& start, SiteKey end) {
   if (classes_.size() >= most_classes) {
     return *(start.last_class = has_similar ? similar->second : &classes_.front());
   }
-  BurstClass& made = classes_.emplace_back(job_);
+  const auto times_team = [team](int ranks) {
+    return static_cast<int>(std::min<std::int64_t>(std::int64_t{ranks} * team, INT_MAX));
+  };
+  BurstClass& made = classes_.emplace_back(
+      JobSize{.ranks = times_team(job_.ranks), .local_ranks = times_team(job_.local_ranks)});
   if (has_similar) {
     made.start_from(*similar->second);
   }

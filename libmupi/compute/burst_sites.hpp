@@ -27,15 +27,15 @@ class BurstSites {
   explicit BurstSites(JobSize job) : job_(job), last_(&add_site(0)) {}
 
   StartSite& start(SiteKey key) { return last_->key == key ? *last_ : find_site(key); }
-  BurstClass& class_of(StartSite& start, SiteKey end) {
+  BurstClass& class_of(StartSite& start, SiteKey end, int team) {
     return start.last_end == end && start.last_class != nullptr ? *start.last_class
-                                                                : find_class(start, end);
+                                                                : find_class(start, end, team);
   }
 
  private:
   StartSite& add_site(SiteKey key);
   StartSite& find_site(SiteKey key);
-  BurstClass& find_class(StartSite& start, SiteKey end);
+  BurstClass& find_class(StartSite& start, SiteKey end, int team);
 
   JobSize job_;
   std::deque<StartSite> sites_;

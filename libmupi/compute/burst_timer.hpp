@@ -32,6 +32,10 @@ class BurstTimer {
     return {.elapsed = elapsed, .cpu = ticks > long_ticks_ ? cpu_part_of(elapsed) : elapsed};
   }
 
+  [[nodiscard]] double so_far() const {
+    return nanoseconds((omissions_ == 0 ? engine::host_ticks() : omitted_from()) - start_);
+  }
+
   // The time between these is left out of the burst. They nest.
   void begin_omission();
   void end_omission();

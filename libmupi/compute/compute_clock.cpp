@@ -32,9 +32,25 @@ Duration spin_step(int reads) {
 // calls before them, up to so many.
 constexpr int longest_path = 8;
 
-[[gnu::always_inline]] inline compute::SiteKey site_at(const void* return_address) {
-  return reinterpret_cast<std::uintptr_t>(return_address) ^
-         (reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0)) << 40);
+// Threads that run the same code have the same sites, on whichever stack.
+[[gnu::always_inline]] inline compute::SiteKey site_at(const void* return_address,
+                                                       const RankThreads* threads) {
+  auto frame = reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0));
+  if (threads != nullptr) [[unlikely]] {
+    const std::span<std::byte> stack = threads->own_stack();
+    frame -= reinterpret_cast<std::uintptr_t>(stack.data()) + stack.size();
+  }
+  return reinterpret_cast<std::uintptr_t>(return_address) ^ (frame << 40);
+}
+
+// A rank's other threads are taken for a team that fills its cores.
+compute::TeamPlace place_in_team(const Simulation& simulation) {
+  const std::uint32_t number = simulation.threads() != nullptr ? simulation.threads()->number() : 0;
+  if (number == 0) [[likely]] {
+    return {};
+  }
+  const int size = std::max(simulation.config().cores_per_rank() - 1, 1);
+  return {.size = size, .index = static_cast<int>((number - 1) % size)};
 }
 
 }  // namespace
@@ -97,15 +113,21 @@ ComputeClock::~ComputeClock() = default;
 void ComputeClock::enter_call(const char* call, const void* return_address) {
   compute::FloatModes::enter_call(simulation_);
   if (measuring_) {
-    end_burst(call, site_at(return_address));
+    end_burst(call, site_at(return_address, simulation_.threads()));
+  }
+  if (order_ != nullptr) [[unlikely]] {
+    order_(call);
   }
   RankObserver::tell_all([=](RankObserver& each) { each.call_entered(call, return_address); });
 }
 
 void ComputeClock::leave_call(const void* return_address) {
+  if (order_ != nullptr) [[unlikely]] {
+    order_(simulation_.locals().call);
+  }
   RankObserver::tell_all([](RankObserver& each) { each.call_left(); });
   if (measuring_) {
-    start_burst(site_at(return_address));
+    start_burst(site_at(return_address, simulation_.threads()));
   } else {
     start();
   }
@@ -142,7 +164,7 @@ void ComputeClock::end_burst(const char* call, std::uint64_t site) {
     return;
   }
   const compute::Estimate estimate =
-      state.meter ? state.meter->finish(reading, site)
+      state.meter ? state.meter->finish(reading, site, place_in_team(simulation_))
                   : compute::Estimate{.charge = reading.cpu, .in_cache = reading.cpu};
   // Repeated runs judge each of the earlier bursts for itself, and leave no arrears.
   const double time = state.repeated != nullptr ? state.least_of_runs(estimate, call, site)
@@ -160,9 +182,21 @@ void ComputeClock::end_burst(const char* call, std::uint64_t site) {
         state.simulated(std::min(estimate.doubt, time));
   }
   const Duration burst = state.simulated(time);
-  simulation_.advance_to(
-      locals.clock + burst +
-      simulation_.machine().noise.compute_delay(simulation_.rank(), locals.clock, burst));
+  const Duration work =
+      burst + simulation_.machine().noise.compute_delay(simulation_.rank(), locals.clock, burst);
+  simulation_.advance_to(locals.clock + work);
+  count_work(work, true);
+}
+
+void ComputeClock::count_work(Duration work, bool is_measured) {
+  all_work_ += work.in_picoseconds();
+  if (RankThreads* threads = simulation_.threads()) [[unlikely]] {
+    threads->add_work(work, is_measured);
+  }
+}
+
+std::int64_t ComputeClock::burst_so_far() const {
+  return measuring_ ? static_cast<std::int64_t>(measuring_->timer.so_far()) : 0;
 }
 
 void ComputeClock::discard() { compute::allocations_go_to = nullptr; }

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "libmupi/simulation.hpp"
+#include "libmupi/support/time_sum.hpp"
 
 namespace mupi {
 
@@ -54,7 +55,16 @@ class ComputeClock final : public Service {
     attentive_ = true;
   }
 
+  // From now on the function runs as each call begins and ends, outside the bursts.
+  void order_calls_with(void (*function)(const char* call)) {
+    order_ = function;
+    attentive_ = true;
+  }
+
   // These are for use during a burst.
+
+  // In the host's nanoseconds. Zero if time is not measured.
+  [[nodiscard]] std::int64_t burst_so_far() const;
 
   // The time between them is left out of it. They nest, and no rank may block in between.
   void begin_uncharged();
@@ -67,6 +77,8 @@ class ComputeClock final : public Service {
   // Adds time that the rank slept or claims to have computed. Throws MpiError unless the seconds
   // are a number, not negative, and keep the clock within Time::limit().
   void charge(double seconds);
+  // That much of what the clock has moved was computing, and took a core.
+  void count_work(Duration work, bool is_measured = false);
   // The rank's clock, as the program sees it. A loop that only reads the clock makes it move.
   Time read();
   void set_paused(bool paused) { simulation_.locals().measuring_paused = paused ? 1 : 0; }
@@ -76,10 +88,13 @@ class ComputeClock final : public Service {
 
   // After the run: how much of what a local rank was charged may be the host's. Needs --profile.
   [[nodiscard]] Duration doubt(Rank rank) const;
+  // Of all local ranks and their threads.
+  [[nodiscard]] TimeSum all_work() const { return all_work_; }
   // After the run, and on all workers together. Worker 0 adds to its summary.
   void add_to_summary(std::optional<Summary>& summary);
 
  private:
+  friend class CallScopeAt;
   struct Measuring;
 
   void enter_call(const char* call, const void* return_address);
@@ -91,6 +106,8 @@ class ComputeClock final : public Service {
   Simulation& simulation_;
   std::unique_ptr<Measuring> measuring_;  // Null under --compute none.
   void (*after_call_)() = nullptr;
+  void (*order_)(const char* call) = nullptr;
+  TimeSum all_work_ = 0;
   bool attentive_;  // Measuring or observing, so that a plain run tests one flag for both.
 };
 
@@ -125,6 +142,24 @@ class CallScope {
 
  private:
   const char* outer_;
+};
+
+// The same in a rank's own code, for a call whose entry point is not ours.
+class CallScopeAt {
+ public:
+  CallScopeAt(const char* call, const void* site) : site_(site) {
+    simulation().service<ComputeClock>().enter_call(call, site);
+    simulation().locals().call = call;
+  }
+  CallScopeAt(const CallScopeAt&) = delete;
+  CallScopeAt& operator=(const CallScopeAt&) = delete;
+  ~CallScopeAt() {
+    simulation().service<ComputeClock>().leave_call(site_);
+    simulation().locals().call = nullptr;
+  }
+
+ private:
+  const void* site_;
 };
 
 }  // namespace mupi

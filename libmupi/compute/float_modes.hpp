@@ -30,6 +30,28 @@ class FloatModes {
     }
   }
 
+  // Keeps a thread's modes while the others of its rank run.
+  class Aside {
+   public:
+    explicit Aside(Simulation& simulation)
+        : simulation_(simulation), modes_(any_are_kept ? exchange(usual) : usual) {}
+    Aside(const Aside&) = delete;
+    Aside& operator=(const Aside&) = delete;
+    ~Aside() {
+      if (any_are_kept) {
+        exchange(modes_);
+      }
+    }
+
+   private:
+    unsigned exchange(unsigned modes) {
+      return std::exchange(simulation_.state().part<Kept>().modes, modes);
+    }
+
+    Simulation& simulation_;
+    unsigned modes_;
+  };
+
  private:
   static constexpr unsigned inexact = 0x20;
   static constexpr unsigned usual = 0x1F80 | inexact;
@@ -45,6 +67,9 @@ class FloatModes {
 #else
 
 struct FloatModes {
+  struct Aside {
+    explicit Aside(Simulation& /*simulation*/) {}
+  };
   static void enter_call(Simulation& /*simulation*/) {}
   static void leave_call(Simulation& /*simulation*/) {}
 };

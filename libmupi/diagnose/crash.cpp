@@ -120,7 +120,7 @@ class CrashHandler {
   }
 
   [[nodiscard]] bool is_stack_overflow() const {
-    const std::span<const std::byte> guard = simulation_.fibers().memory().guard();
+    const std::span<const std::byte> guard = simulation_.running_guard();
     const auto* address = static_cast<const std::byte*>(address_.value_or(nullptr));
     const auto frame = std::ranges::find_if(walk_.frames(), &StackFrame::interrupted);
     // A huge array steps over the guard, and takes the stack pointer along.
@@ -133,6 +133,11 @@ class CrashHandler {
   }
 
   [[nodiscard]] std::string cause(const std::string& victim) const {
+    if (is_stack_overflow() && simulation_.is_in_side_thread()) {
+      return fmt::format(
+          "stack overflow in {}: raise its size with OMP_STACKSIZE or pthread_attr_setstacksize",
+          victim);
+    }
     if (is_stack_overflow()) {
       const std::size_t size = simulation_.config().stack_size;
       return fmt::format(
@@ -152,7 +157,8 @@ class CrashHandler {
                     .rank = simulation_.rank(),
                     .exit_code = exit_code_of_signal(signal_),
                     .kind = is_stack_overflow() ? "stack overflow" : crash_name(signal_),
-                    .message = cause(running_rank_text() +
+                    .message = cause((simulation_.is_in_side_thread() ? "a thread of " : "") +
+                                     running_rank_text() +
                                      (call != nullptr ? fmt::format(", in {}", call) : "")),
                     .details = [walk = walk_] { return backtrace_text(walk.frames()); }});
     first_crash_ = first_crash_ != 0 ? first_crash_ : engine::host_nanoseconds();
@@ -163,7 +169,7 @@ class CrashHandler {
     deadline_.reset();
     stage_ = Stage::idle;
     handling_thread_ = 0;
-    simulation_.fibers().finish();
+    simulation_.abandon_rank();
   }
 
   [[noreturn]] void abandon_outside_rank(bool on_main_thread) const {
@@ -176,7 +182,7 @@ class CrashHandler {
                              "the simulator, with the memory of {} in place; a program that "
                              "writes out of bounds can cause this",
                              running_rank_text())
-                       : "a thread of " + running_rank_text();
+                       : "a thread of the simulator's";
     abandon_run(cause(victim) + backtrace_text(walk_.frames()), exit_code_of_signal(signal_));
   }
 

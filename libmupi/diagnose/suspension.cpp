@@ -35,7 +35,7 @@ int suspending_signal() { return SIGRTMAX - 1; }
 
 CodeOwner interrupted_code(Simulation& simulation) {
   // The scheduler has a stack of its own, and so may a signal handler or coroutine of the program.
-  const std::span<std::byte> stack = simulation.fibers().memory().stack();
+  const std::span<std::byte> stack = simulation.running_stack();
   const auto* here = static_cast<const std::byte*>(__builtin_frame_address(0));
   if (here < stack.data() || here >= stack.data() + stack.size() || !simulation.in_rank() ||
       simulation.locals().call != nullptr) {

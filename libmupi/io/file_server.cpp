@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "libmupi/simulation.hpp"
+#include "libmupi/threads/schedulers.hpp"
 
 namespace mupi::io {
 
@@ -63,16 +64,23 @@ FileServer::Query FileServer::ask(Member member, Query query) {
 FileServer::Query FileServer::ask_server(Query query) {
   QueryHead& head = query.head;
   head.client = simulation_.rank();
+  threads::Scheduler* const scheduler = threads::find_scheduler(simulation_);
+  while (answers_.contains(head.client)) {
+    scheduler->wait(this);
+  }
   const Time arrival = network_.file_request(head.client, head.server, simulation_.now());
   if (simulation_.engine().is_local(head.server)) {
     await_turn(head, arrival);
   } else {
     send(query, head.server, kinds::file, arrival);
   }
-  const Time end = network_.file_request(head.server, head.client, arrival);
+  const auto answer = answers_.emplace(head.client, make_request<Request>(head.client)).first;
   const auto place = queries_.emplace(simulation_.rank(), std::move(query)).first;
-  simulation_.block();
-  simulation_.advance_to(end);
+  simulation_.service<Waiting>().wait(*answer->second);
+  answers_.erase(answer);
+  if (scheduler != nullptr) {
+    scheduler->wake(this, 1);
+  }
   return std::move(queries_.extract(place).mapped());
 }
 
@@ -127,7 +135,7 @@ void FileServer::fire(const engine::Event& event) {
   carry_out(query, event.time);
   const Time end = network_.file_request(event.target, event.source, event.time);
   if (engine.is_local(event.source)) {
-    engine.wake(event.source, end);
+    answers_.at(event.source)->end_at(end);
     return;
   }
   query.extents.clear();
@@ -142,7 +150,7 @@ void FileServer::receive(const engine::Packet& packet) {
   std::ranges::generate(extents, [&bytes] { return engine::take<Extent>(bytes); });
   queries_[head.client] = {head, std::move(extents), {bytes.begin(), bytes.end()}};
   if (packet.kind == kinds::file_reply) {
-    simulation_.engine().wake(head.client, packet.stamp);
+    answers_.at(head.client)->end_at(packet.stamp);
   } else {
     await_turn(head, packet.stamp);
   }

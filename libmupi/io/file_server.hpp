@@ -10,6 +10,7 @@
 #include "libmupi/comm/communicator.hpp"
 #include "libmupi/io/host_file.hpp"
 #include "libmupi/network/network_model.hpp"
+#include "libmupi/p2p/request.hpp"
 #include "libmupi/service.hpp"
 
 namespace mupi::io {
@@ -68,7 +69,8 @@ class FileServer final : public Service {
   network::NetworkModel& network_;
   Descriptors descriptors_;
   std::map<Context, OpenFile> files_;
-  std::map<Rank, Query> queries_;  // By the rank that waits, here or on another worker.
+  std::map<Rank, Query> queries_;       // By the rank that waits, here or on another worker.
+  std::map<Rank, RequestPtr> answers_;  // A rank's threads ask one after the other.
 };
 
 }  // namespace mupi::io

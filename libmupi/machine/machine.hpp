@@ -15,6 +15,7 @@
 #include "libmupi/machine/node.hpp"
 #include "libmupi/machine/noise.hpp"
 #include "libmupi/machine/placement.hpp"
+#include "libmupi/machine/thread_costs.hpp"
 #include "libmupi/support/constants.hpp"
 
 namespace mupi {
@@ -57,6 +58,7 @@ struct Machine {
   MUPI_SETTING(Noise, noise, {}, unit::Section(), "noise", "");
   MUPI_SETTING(FileSystem, file_system, {}, unit::Section(), "file_system", "");
   MUPI_SETTING(CollectiveSettings, collectives, {}, unit::Section(), "collectives", "");
+  MUPI_SETTING(ThreadCosts, threads, {}, unit::Section(), "threads", "");
 
   std::uint64_t placement_seed = 0;
   std::string placement_file;

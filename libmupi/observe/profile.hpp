@@ -10,14 +10,10 @@
 
 #include "engine/time.hpp"
 #include "libmupi/support/constants.hpp"
+#include "libmupi/support/time_sum.hpp"
 #include "libmupi/symbols/call_sites.hpp"
 
 namespace mupi {
-
-// Picoseconds of many ranks. A million ranks would fill 64 bits in ten seconds.
-__extension__ using TimeSum = __int128;
-
-inline double seconds_of(TimeSum sum) { return static_cast<double>(sum) / 1e12; }
 
 // Divides the ranks into at most so many bins of consecutive ranks, a power of two in each.
 class RankBins {

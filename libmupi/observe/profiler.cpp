@@ -40,7 +40,7 @@ Profiler::Profiler(Simulation& simulation)
 
 void Profiler::call_entered(const char* call, const void* return_address) {
   RankAccount& own = account();
-  if (own.depth++ != 0 || !is_mpi_call(call)) {
+  if (!is_mpi_call(call) || own.depth++ != 0) {
     return;
   }
   if (return_address == last_call_.return_address && call == last_call_.call) {
@@ -75,7 +75,7 @@ inline void Profiler::enter_site(RankAccount& own, CallSites::Number site) {
 void Profiler::call_left() {
   RankAccount& own = account();
   __builtin_prefetch(&own + prefetched_ranks, 1);
-  if (--own.depth != 0 || own.site == outside_mpi) {
+  if (!is_mpi_call(simulation_.locals().call) || --own.depth != 0) {
     return;
   }
   auto& [figures, can_wait] = sites_[std::exchange(own.site, outside_mpi)];

@@ -31,7 +31,7 @@ class Profiler final : public Service, private RankObserver {
     Duration cost;     // Of the open call, so far.
     Duration pending;  // What a rendezvous or collective under way will cost the call that ends it.
     CallSites::Number site = outside_mpi;
-    std::uint32_t depth = 0;  // Of calls of any kind.
+    std::uint32_t depth = 0;  // Of open MPI calls, in callbacks or in several threads.
 
     [[nodiscard]] Time accounted() const { return Time(computing + communicating + waiting); }
   };

@@ -112,6 +112,7 @@ std::string report_json(const Summary& summary) {
               {"outcome", summary.outcome},
               {"exit_code", summary.exit_code},
               {"ranks", config.ranks},
+              {"threads_per_rank", config.cores_per_rank()},
               {"workers", config.partition().workers()},
               {"lambda", config.partition().largest_block()},
               {"compute",

@@ -82,12 +82,14 @@ std::optional<Summary> gather_summary(Simulation& simulation) {
 std::string summary_text(const Summary& summary) {
   const engine::Partition partition = summary.config.partition();
   const engine::Counters& counters = summary.total.counters;
+  const int cores = summary.config.cores_per_rank();
   std::string text = fmt::format(
       "mupi: virtual time {}, wall time {}\n"
       "mupi: {} on {} (λ = {}), peak memory {}\n"
       "mupi: events {} local and {} remote, context switches {}\n",
       readable_seconds(summary.total.latest_finish.in_seconds(), 6),
-      readable_seconds(summary.wall_seconds), counted(partition.processes(), "rank"),
+      readable_seconds(summary.wall_seconds),
+      counted(partition.processes(), "rank") + (cores > 1 ? " of " + counted(cores, "thread") : ""),
       counted(partition.workers(), "worker"), with_commas(partition.largest_block()),
       readable_bytes(summary.total.peak_bytes), with_commas(counters.local_events),
       with_commas(counters.remote_events), with_commas(counters.context_switches));

@@ -67,7 +67,7 @@ bool Tracer::has_room(RankTimeline& line) const {
 
 void Tracer::call_entered(const char* call, const void* return_address) {
   const int index = running_index();
-  if (index >= 0 && calls_[index].depth++ == 0 && is_mpi_call(call) &&
+  if (index >= 0 && is_mpi_call(call) && calls_[index].depth++ == 0 &&
       has_room(timeline_.ranks[index])) {
     const CallSites::Number site = sites_.number_of(call, return_address);
     calls_[index].open = site;
@@ -77,7 +77,7 @@ void Tracer::call_entered(const char* call, const void* return_address) {
 
 void Tracer::call_left() {
   const int index = running_index();
-  if (index < 0 || --calls_[index].depth != 0) {
+  if (index < 0 || !is_mpi_call(simulation_.locals().call) || --calls_[index].depth != 0) {
     return;
   }
   if (const auto site = std::exchange(calls_[index].open, std::nullopt)) {
@@ -98,7 +98,9 @@ void Tracer::add_message(TraceEvent::Kind kind, Rank peer, const MessageFacts& m
   const int index = running_index();
   const auto site = index >= 0 ? calls_[index].open : std::nullopt;
   if (site && has_room(timeline_.ranks[index])) {
-    timeline_.ranks[index].events.push_back({.time = simulation_.now(),
+    // Within calls, a rank's threads are not in order.
+    const Time time = std::max(simulation_.now(), timeline_.ranks[index].events.back().time);
+    timeline_.ranks[index].events.push_back({.time = time,
                                              .kind = kind,
                                              .site = *site,
                                              .peer = peer,

@@ -40,8 +40,8 @@ PointToPoint::Sent PointToPoint::send(const Envelope& envelope, const Buffer& bu
                                       SendMode mode) {
   // The earliest rank always gets past this, so it cannot deadlock. It takes no virtual time.
   if (matching_.unread_bytes > most_unread_) [[unlikely]] {
-    simulation_.engine().yield(simulation_.now());
-    simulation_.await_safe_time();
+    simulation_.give_way();
+    simulation_.hold_back();
     matching_.unread_bytes = 0;
   }
   Sent sent = start(envelope, buffer, mode, simulation_.now(), false);

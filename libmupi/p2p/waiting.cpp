@@ -116,8 +116,16 @@ bool Waiting::poll(Earliest earliest, bool final) {
   return false;
 }
 
-// Returns the condition's time once no more can be learnt about it up to the deadline.
+void Waiting::wait_among_threads(const Request& request) {
+  settle([&] { return request.end(); }, true, Time::never());
+}
+
 Time Waiting::settle(Earliest earliest, bool final, Time deadline) {
+  return simulation_.has_active_threads() ? simulation_.threads()->await(earliest, final, deadline)
+                                          : settle_rank(earliest, final, deadline);
+}
+
+Time Waiting::settle_rank(Earliest earliest, bool final, Time deadline) {
   const Rank rank = simulation_.rank();
   Sleeper& self = sleeper(rank);
   for (std::optional<Time> passed;;) {

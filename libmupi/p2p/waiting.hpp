@@ -6,7 +6,6 @@
 #include <optional>
 #include <span>
 
-#include "absl/functional/function_ref.h"
 #include "libmupi/p2p/request.hpp"
 #include "libmupi/simulation.hpp"
 
@@ -17,13 +16,14 @@ namespace mupi {
 class Waiting final : public Service {
  public:
   using Requests = std::span<Request* const>;
-  // The earliest time, as far as is known, at which a condition holds; or Time::never().
-  using Earliest = absl::FunctionRef<Time()>;
+  using Earliest = RankThreads::Earliest;
 
   explicit Waiting(Simulation& simulation);
 
   void wait(Request& request) {
-    if (!request.end_is_known()) {
+    if (simulation_.has_active_threads()) [[unlikely]] {
+      wait_among_threads(request);
+    } else if (!request.end_is_known()) {
       request.awaited_ = true;
       simulation_.block();
     }
@@ -61,6 +61,10 @@ class Waiting final : public Service {
     }
   }
 
+  // For the scheduler of a rank's threads. Parks the whole rank, and returns the condition's time
+  // once no more can be learnt about it up to the deadline.
+  Time settle_rank(Earliest earliest, bool final, Time deadline);
+
   // A rank may sleep until others have acted on something that it can see without an MPI call, such
   // as a window's memory. It must then wake no sooner than the safe time.
   bool sleeps_await_safe_time = false;
@@ -79,6 +83,7 @@ class Waiting final : public Service {
   void fire(const engine::Event& event) override;
   Sleeper& sleeper(Rank rank) { return sleepers_[rank - simulation_.engine().first_local()]; }
   Time settle(Earliest earliest, bool final, Time deadline);
+  void wait_among_threads(const Request& request);
   void set_alarm(Rank rank, Time time);
   void wake_sooner(Rank rank, Time time);
   void end_polling_streak();

@@ -270,6 +270,24 @@ ElfObject::Data ElfObject::thread_data() const {
   return {{block, image->p_memsz}, block + image->p_filesz};
 }
 
+void ElfObject::reset_thread_data() const {
+  if (const std::span<std::byte> block = thread_data().bytes; !block.empty()) {
+    const ElfW(Phdr)& image = *segment(PT_TLS);
+    std::fill(std::copy_n(at(image.p_vaddr), image.p_filesz, block.begin()), block.end(),
+              std::byte());
+  }
+}
+
+std::vector<std::span<std::byte>> ElfObject::code() const {
+  std::vector<std::span<std::byte>> pieces;
+  for (const ElfW(Phdr) & each : segments_) {
+    if (each.p_type == PT_LOAD && (each.p_flags & PF_X) != 0) {
+      pieces.emplace_back(at(each.p_vaddr), each.p_filesz);
+    }
+  }
+  return pieces;
+}
+
 void ElfObject::protect_relocated_part(int protection) const {
   if (const ElfW(Phdr)* relocated = segment(PT_GNU_RELRO)) {
     const ElfW(Addr) page_mask = ~(getauxval(AT_PAGESZ) - 1);

@@ -60,6 +60,9 @@ class ElfObject {
   [[nodiscard]] std::vector<CopiedVariable> copied_variables() const;
   // The calling thread's block of its thread-local variables.
   [[nodiscard]] Data thread_data() const;
+  // Gives those their initial values.
+  void reset_thread_data() const;
+  [[nodiscard]] std::vector<std::span<std::byte>> code() const;
 
   // Keeps the loader from running its constructors and destructors, and lists them here instead,
   // each in the order in which they run. It must have been relocated.

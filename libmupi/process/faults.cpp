@@ -184,7 +184,7 @@ void end_run(std::string message, int exit_code, std::string_view kind) {
                  const std::string at = caller.at_text();
                  return at.empty() ? at : "\n  in the call" + at;
                });
-  simulation().fibers().finish();
+  simulation().abandon_rank();
 }
 
 void abandon_run(std::string_view message, int exit_code) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "libmupi/p2p/waiting.hpp"
+
 namespace mupi {
 
 InitBarrier::InitBarrier(Simulation& simulation)
@@ -10,9 +12,20 @@ InitBarrier::InitBarrier(Simulation& simulation)
 }
 
 void InitBarrier::enter() {
+  if (simulation_.has_active_threads()) [[unlikely]] {
+    wait_among_threads();
+    return;
+  }
   arrive();
   simulation_.block();
   simulation_.advance_to(latest_);
+}
+
+[[gnu::noinline]] void InitBarrier::wait_among_threads() {
+  const RequestPtr request = make_request<Request>(simulation_.rank());
+  with_threads_[simulation_.rank()] = request.get();
+  arrive();
+  simulation_.service<Waiting>().wait(*request);
 }
 
 // Its frame is gone by the time that the rank is parked.
@@ -44,7 +57,16 @@ void InitBarrier::tell(engine::WorkerId worker) {
                engine::bytes_of(latest_));
 }
 
-void InitBarrier::release() { engine_.wake(engine_.first_local(), latest_, engine_.local_count()); }
+// A rank's other threads may have come up to the stamp, so its wait does not end sooner.
+void InitBarrier::release() {
+  Rank first = engine_.first_local();
+  for (const auto& [rank, request] : with_threads_) {
+    engine_.wake(first, latest_, rank - first);
+    request->end_at(latest_ + engine_.lookahead().remote);
+    first = rank + 1;
+  }
+  engine_.wake(first, latest_, engine_.first_local() + engine_.local_count() - first);
+}
 
 void InitBarrier::receive(const engine::Packet& packet) {
   engine::Bytes bytes = packet.bytes;

@@ -1,6 +1,9 @@
 // Holds each rank in MPI_Init until all have entered it, and takes no time of its own.
 #pragma once
 
+#include <map>
+
+#include "libmupi/p2p/request.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {
@@ -13,6 +16,7 @@ class InitBarrier final : public Service {
 
  private:
   void receive(const engine::Packet& packet) override;
+  void wait_among_threads();
   void arrive();
   void count_worker();
   void tell(engine::WorkerId worker);
@@ -23,6 +27,7 @@ class InitBarrier final : public Service {
   Rank ranks_ = 0;
   engine::WorkerId workers_ = 0;  // Those whose ranks are all in, as worker 0 knows.
   Time latest_;
+  std::map<Rank, Request*> with_threads_;  // Of the ranks whose other threads go on meanwhile.
 };
 
 }  // namespace mupi

@@ -23,7 +23,7 @@ constexpr std::uint64_t turn_price = 50;
 
 }  // namespace
 
-// It spins, because a thread that sleeps in the kernel may be frozen there with stdio's lock held.
+// A signal's handler must be able to see that it is held, and Open MPI's threads may print.
 class Output::Lock {
  public:
   explicit Lock(Output& output) : output_(output) {
@@ -108,8 +108,8 @@ void Output::offer_turn() {
   }
   if (bytes_since_wait_ > run_ahead_bytes) {
     bytes_since_wait_ = 0;
-    simulation_.await_safe_time();
-    simulation_.engine().yield(simulation_.now());
+    simulation_.hold_back();
+    simulation_.give_way();
     return;
   }
   const std::uint64_t start = engine::host_ticks();
@@ -125,7 +125,7 @@ void Output::offer_turn() {
       simulation_.rank() == 0 && simulation_.engine().partition().workers() > 1;
   std::uint64_t spent = 0;
   while (waiting_.load(std::memory_order_relaxed) && spent < longest_turn) {
-    simulation_.engine().yield(simulation_.now());
+    simulation_.give_way();
     if (!worth_waiting) {
       return;
     }

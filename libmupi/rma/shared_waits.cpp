@@ -76,7 +76,7 @@ void SharedWaits::keep_pace() {
   // While it is parked, another may begin to wait, which shortens the lead.
   for (Time passed; passed + lead() < simulation_.now();) {
     passed = simulation_.now() - lead();
-    simulation_.engine().await_passing(passed);
+    simulation_.await_passing(passed);
   }
 }
 
@@ -84,7 +84,7 @@ void SharedWaits::give_way() {
   if (simulation_.config().measures_compute()) {
     keep_pace();
   } else {
-    simulation_.engine().yield(simulation_.now());
+    simulation_.give_way();
   }
 }
 

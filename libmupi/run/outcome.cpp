@@ -18,6 +18,7 @@
 #include "libmupi/process/progress.hpp"
 #include "libmupi/support/json_text.hpp"
 #include "libmupi/support/readable.hpp"
+#include "libmupi/threads/schedulers.hpp"
 
 namespace mupi {
 namespace {
@@ -135,6 +136,7 @@ int conclude_run(Simulation& simulation) {
       simulation.service<PostMortem>().gather(fault && fault->is_interruption);
   std::optional<Summary> summary = gather_summary(simulation);
   simulation.service<ComputeClock>().add_to_summary(summary);
+  simulation.service<threads::Schedulers>().add_to_summary(summary);
   const std::string repeat_failure = simulation.config().repetition.runs > 1
                                          ? simulation.service<RepeatedRuns>().conclude(summary)
                                          : "";

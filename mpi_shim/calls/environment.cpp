@@ -12,20 +12,31 @@
 #include "libmupi/process/init_barrier.hpp"
 #include "mpi_shim/attributes.hpp"
 #include "mpi_shim/kinds/info.hpp"
-#include "mpi_shim/startup/rank_thread.hpp"
 #include "mpi_shim/unfinished_requests.hpp"
 
 namespace mupi::shim::calls {
 namespace {
+
+// Of a rank in which that was not the main thread.
+struct InitialisingThread final : RankPart {
+  std::uint32_t number = 0;
+};
+
+std::uint32_t own_thread_number() {
+  return simulation().threads() != nullptr ? simulation().threads()->number() : 0;
+}
 
 void init_thread(int* /*argc*/, char*** /*argv*/, int required, int& provided) {
   RankLocals& locals = simulation().locals();
   if (locals.phase != Phase::before_init) {
     throw MpiError(ErrorClass::other, "MPI can be initialised only once");
   }
-  provided = granted_thread_level(required);
+  provided = required;
   locals.thread_level = static_cast<std::uint8_t>(provided);
   locals.phase = Phase::initialized;
+  if (simulation().is_in_side_thread()) {
+    simulation().state().part<InitialisingThread>().number = own_thread_number();
+  }
   simulation().service<InitBarrier>().enter();
 }
 
@@ -38,7 +49,13 @@ void initialized(int& flag) { flag = simulation().locals().phase != Phase::befor
 void finalized(int& flag) { flag = simulation().locals().phase == Phase::finalized ? 1 : 0; }
 void query_thread(int& provided) { provided = simulation().locals().thread_level; }
 
-void is_thread_main(int& flag) { flag = on_rank_thread() ? 1 : 0; }
+void is_thread_main(int& flag) {
+  const bool has_threads = simulation().threads() != nullptr;
+  flag =
+      !has_threads || simulation().state().part<InitialisingThread>().number == own_thread_number()
+          ? 1
+          : 0;
+}
 
 void finalize() {
   delete_attributes(MPI_COMM_SELF);
@@ -52,11 +69,7 @@ void abort(MPI_Comm /*comm*/, int code) {
   end_run(fmt::format("{} called MPI_Abort with code {}", running_rank_text(), code), code);
 }
 
-double wtime() {
-  const Time now =
-      on_rank_thread() ? simulation().service<ComputeClock>().read() : simulation().now();
-  return now.in_seconds();
-}
+double wtime() { return simulation().service<ComputeClock>().read().in_seconds(); }
 
 // Time is kept in picoseconds, but a double holds fewer of them as the hours pass.
 double wtick() { return Duration::nanoseconds(1).in_seconds(); }

@@ -26,7 +26,7 @@ int t_init_thread(int required, int* provided) {
   if (provided == nullptr || !is_thread_level(required)) {
     return MPI_T_ERR_INVALID;
   }
-  *provided = granted_thread_level(required);
+  *provided = required;
   ++tool_state().initializations;
   return MPI_SUCCESS;
 }

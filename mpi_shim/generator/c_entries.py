@@ -20,7 +20,7 @@ $entries
 ENTRY = Template("""
 extern "C" OMPI_DECLSPEC $result P$name($declared);
 extern "C" OMPI_DECLSPEC $result $name($declared) __attribute__((weak, alias("P$name")));
-[[gnu::cold, gnu::noinline]] static $result outside_$name($parameters) {$other_thread
+[[gnu::cold, gnu::noinline]] static $result outside_$name($parameters) {
   static void* cache = nullptr;
   return reinterpret_cast<decltype(&P$name)>(real_function(cache, "P$name"))($arguments);
 }
@@ -51,11 +51,6 @@ QUERY = Template("""
   if (simulation().locals().phase == Phase::initialized) [[likely]] try {
     $statements
   } catch (const std::exception&) {
-  }""")
-
-OTHER_THREAD = Template("""
-  if (on_other_thread()) {
-    $statements
   }""")
 
 ERROR_TARGETS = ("MPI_Comm", "MPI_Win", "MPI_File")
@@ -117,7 +112,6 @@ def entry(function: Function) -> str:
         parameters=parameters,
         declared=f"{parameters}, ..." if function.variadic else parameters,
         arguments=", ".join(each.name for each in function.parameters),
-        other_thread=OTHER_THREAD.substitute(statements=work) if function.any_thread else "",
         shortcut=QUERY.substitute(statements=work) if function.query else "",
         body=body.substitute(
             name=function.name,

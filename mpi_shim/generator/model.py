@@ -32,7 +32,6 @@ class Function:
     errors: str = ""  # The error target, if it is not the first communicator, window or file.
     returns: str = ""  # For a function that returns a value and has no error handler.
     anytime: bool = False  # Allowed before MPI_Init and after MPI_Finalize.
-    any_thread: bool = False  # Only reads, so the program's other threads may call it.
     query: bool = False  # Only reads, and takes so little time that it counts as the program's.
     variadic: bool = False
 

@@ -9,7 +9,7 @@ from .model import Function, Kind, Parameter
 
 SHIM = Path(__file__).resolve().parent.parent
 PARAMETER = re.compile(r"(\w+)(?::(\w+))?(?:\(([\w,]+)\))?(?:\[([\w,]+)\])?")
-OPTIONS = {"calls", "errors", "returns", "anytime", "any_thread", "query", "variadic"}
+OPTIONS = {"calls", "errors", "returns", "anytime", "query", "variadic"}
 
 
 class TableError(Exception):
@@ -66,7 +66,6 @@ def parse_row(words: list[str], chapter: str, section: str, kinds: dict[str, Kin
         errors=options.get("errors", ""),
         returns=options.get("returns", ""),
         anytime="anytime" in options,
-        any_thread="any_thread" in options,
         query="query" in options,
         variadic="variadic" in options,
     )

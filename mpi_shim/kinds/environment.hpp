@@ -17,9 +17,4 @@ inline int to_thread_level(int level, const char* name) {
   return level;
 }
 
-// A rank is a fiber of its worker's main thread, so no other thread can call MPI for it.
-inline int granted_thread_level(int required) {
-  return required == MPI_THREAD_SINGLE ? MPI_THREAD_SINGLE : MPI_THREAD_FUNNELED;
-}
-
 }  // namespace mupi::shim

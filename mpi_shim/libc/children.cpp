@@ -27,6 +27,7 @@
 #include "mpi_shim/libc/stream_buffering.hpp"
 #include "mpi_shim/startup/passing_through.hpp"
 #include "mpi_shim/startup/program.hpp"
+#include "mpi_shim/threads/host_waits.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -99,7 +100,7 @@ using Children = std::list<Child>;
 
 template <class Predicate>
 void retire_children(Predicate has_ended) {
-  if (auto* children = in_program_or_thread() ? find_own_part<Children>() : nullptr) {
+  if (auto* children = in_program() ? find_own_part<Children>() : nullptr) {
     children->remove_if([&](Child& child) {
       const bool ended = has_ended(child);
       if (ended) {
@@ -160,7 +161,7 @@ pid_t fork_rank() {
     made.process = next<::fork>("fork")();
     if (made.process == 0) {
       parent_process = in_program() ? find_process(simulation().rank()) : parent_process;
-      was_rank_thread = std::exchange(thread_runs_ranks, false);
+      thread_runs_ranks = false;
       in_forked_child = true;
       install_rank_signal_actions();
     }
@@ -174,7 +175,7 @@ pid_t fork_rank() {
 
 template <class Spawn>
 int spawn_child(pid_t* process, Spawn spawn) {
-  if (!in_program_or_thread()) {
+  if (!in_program()) {
     return spawn(process);
   }
   int error = 0;
@@ -216,7 +217,7 @@ void collect_children_output() {
 extern "C" {
 
 int system(const char* command) {
-  if (!in_program_or_thread() || command == nullptr) {
+  if (!in_program() || command == nullptr) {
     return next<system>("system")(command);
   }
   int status = 0;
@@ -230,7 +231,7 @@ int system(const char* command) {
 }
 
 FILE* popen(const char* command, const char* mode) {
-  if (!in_program_or_thread()) {
+  if (!in_program()) {
     return next<popen>("popen")(command, mode);
   }
   const Child& child = start_child([&](Child& made) {
@@ -253,7 +254,7 @@ int pclose(FILE* pipe) {
 }
 
 int __register_atfork(void (*prepare)(), void (*in_parent)(), void (*in_child)(), void* owner) {
-  if (in_program_or_thread() && !program->objects.is_shared(owner)) {
+  if (in_program() && !program->objects.is_shared(owner)) {
     own_part<std::vector<ForkHandlers>>()->push_back({prepare, in_parent, in_child});
     return 0;
   }
@@ -271,7 +272,7 @@ pid_t fork() noexcept {
 }
 
 // A child that shared our memory would pass for the rank in all that it does before exec.
-pid_t vfork() noexcept { return in_program_or_thread() ? fork_rank() : next<::fork>("fork")(); }
+pid_t vfork() noexcept { return in_program() ? fork_rank() : next<::fork>("fork")(); }
 
 int posix_spawn(pid_t* process, const char* path, const posix_spawn_file_actions_t* actions,
                 const posix_spawnattr_t* settings, char* const argv[], char* const variables[]) {
@@ -290,7 +291,15 @@ int posix_spawnp(pid_t* process, const char* name, const posix_spawn_file_action
 }
 
 pid_t waitpid(pid_t process, int* status, int options) {
-  const pid_t result = process == -1 && in_program_or_thread()
+  if ((options & WNOHANG) == 0) {
+    pid_t ended = 0;
+    await_host("waitpid",
+               [&] { return (ended = waitpid(process, status, options | WNOHANG)) != 0; });
+    if (ended > 0) {
+      return ended;
+    }
+  }
+  const pid_t result = process == -1 && in_program()
                            ? wait_for_own_child(status, options)
                            : next<::waitpid>("waitpid")(process, status, options);
   if (result > 0 && (options & (WUNTRACED | WCONTINUED)) == 0) {

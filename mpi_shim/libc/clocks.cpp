@@ -1,5 +1,4 @@
-// Every clock of libc shows a rank its virtual time. The threads that it starts keep real time,
-// because the kernel times their waits.
+// Every clock of libc shows a rank its virtual time.
 #include <sys/resource.h>
 #include <sys/sysinfo.h>
 #include <sys/time.h>
@@ -14,6 +13,8 @@
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/virtual_time.hpp"
+#include "mpi_shim/startup/program.hpp"
+#include "mpi_shim/startup/spin_sampler.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -43,6 +44,12 @@ void store_if_wanted(T* place, const T& value) {
 extern "C" {
 
 int clock_gettime(clockid_t clock, timespec* now) noexcept {
+  // An allocator may hold its locks here, so no other thread may run. The C++ library holds none.
+  std::optional<UnbrokenScope> unbroken;
+  if (in_program() && simulation().threads() != nullptr &&
+      is_allocator_code(__builtin_return_address(0))) {
+    unbroken.emplace();
+  }
   if (const auto time = in_program() ? read_clock("clock_gettime", clock) : std::nullopt) {
     *now = *time;
     return 0;
@@ -105,7 +112,7 @@ int getrusage(__rusage_who_t who, rusage* usage) noexcept {
 
 // The kernel does not know a rank's process id.
 int clock_getcpuclockid(pid_t process, clockid_t* clock) noexcept {
-  const bool is_own = in_program_or_thread() && process == process_id_of(simulation().rank());
+  const bool is_own = in_program() && process == process_id_of(simulation().rank());
   return next<clock_getcpuclockid>("clock_getcpuclockid")(is_own ? 0 : process, clock);
 }
 

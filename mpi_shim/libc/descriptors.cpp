@@ -20,6 +20,7 @@
 #include "mpi_shim/libc/own_work.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/stream_buffering.hpp"
+#include "mpi_shim/threads/host_waits.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -58,7 +59,7 @@ int control_descriptor(int descriptor, int command, void* argument) {
 }  // namespace
 
 std::optional<Stream> captured_stream(int descriptor) {
-  if (!in_program_or_thread()) {
+  if (!in_program()) {
     return std::nullopt;
   }
   if (const auto* routes = find_own_part<Routes>()) {
@@ -117,7 +118,12 @@ int with_lowest_number(int descriptor) {
 extern "C" {
 
 ssize_t write(int descriptor, const void* bytes, std::size_t size) {
-  const ssize_t written = write_or_capture(descriptor, {static_cast<const char*>(bytes), size});
+  const std::string_view text(static_cast<const char*>(bytes), size);
+  if (holds_up_threads() && !captured_stream(descriptor)) {
+    release_held_output();
+    return write_among_threads(descriptor, text);
+  }
+  const ssize_t written = write_or_capture(descriptor, text);
   offer_turn_after_print(descriptor);
   return written;
 }
@@ -137,8 +143,8 @@ ssize_t writev(int descriptor, const iovec* pieces, int count) {
 
 int close(int descriptor) {
   set_route(descriptor, std::nullopt);
-  return is_standard(descriptor) && in_program_or_thread() ? close_standard_descriptor(descriptor)
-                                                           : next<close>("close")(descriptor);
+  return is_standard(descriptor) && in_program() ? close_standard_descriptor(descriptor)
+                                                 : next<close>("close")(descriptor);
 }
 
 int dup(int source) noexcept {
@@ -146,7 +152,7 @@ int dup(int source) noexcept {
 }
 
 int dup3(int source, int target, int flags) noexcept {
-  const bool own = is_standard(target) && source != target && in_program_or_thread();
+  const bool own = is_standard(target) && source != target && in_program();
   return as_copy_of(source, own ? replace_standard_descriptor(target, source)
                                 : next<dup3>("dup3")(source, target, flags));
 }

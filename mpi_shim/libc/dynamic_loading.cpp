@@ -141,7 +141,7 @@ void* dlopen(const char* name, int flags) noexcept {
     return next<::dlopen>("dlopen")(name, flags);
   }
   const std::string path = resolve_for_caller(name, __builtin_return_address(0));
-  if (!in_program_or_thread()) {
+  if (!in_program()) {
     void* handle = next<::dlopen>("dlopen")(path.c_str(), flags);
     if (handle != nullptr) {
       restart_if_mpi_has_appeared(handle);

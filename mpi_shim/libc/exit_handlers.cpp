@@ -9,6 +9,7 @@
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/startup/program.hpp"
 #include "mpi_shim/startup/rank_life.hpp"
+#include "mpi_shim/threads/program_thread.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -21,7 +22,7 @@ struct ExitHandler {
 
 struct ExitHandlers {
   std::vector<ExitHandler> normal;
-  std::vector<ExitHandler> of_thread;
+  ByThread<std::vector<ExitHandler>> of_thread;
   std::vector<ExitHandler> quick;
 };
 
@@ -71,9 +72,17 @@ void catch_exits_within_libc() {
   next<::on_exit>("on_exit")(end_only_the_rank, nullptr);
 }
 
+void run_thread_exit_handlers() {
+  auto* handlers = find_own_part<ExitHandlers>();
+  if (handlers != nullptr && handlers->of_thread.contains(engine::thread_pointer())) {
+    run_handlers(handlers->of_thread[engine::thread_pointer()], 0);
+    handlers->of_thread.erase(engine::thread_pointer());
+  }
+}
+
 void run_exit_handlers(int status) {
+  run_thread_exit_handlers();
   if (auto* handlers = find_own_part<ExitHandlers>()) {
-    run_handlers(handlers->of_thread, status);
     run_handlers(handlers->normal, status);
   }
 }
@@ -95,7 +104,8 @@ int __cxa_atexit(void (*function)(void*), void* argument, void* owner) noexcept 
 
 int __cxa_thread_atexit_impl(void (*function)(void*), void* argument, void* owner) noexcept {
   if (ExitHandlers* handlers = in_program() ? handlers_for(owner) : nullptr) {
-    handlers->of_thread.push_back({.function = function, .argument = argument});
+    handlers->of_thread[engine::thread_pointer()].push_back(
+        {.function = function, .argument = argument});
     return 0;
   }
   return next<__cxa_thread_atexit_impl>("__cxa_thread_atexit_impl")(function, argument, owner);

@@ -8,5 +8,7 @@ void catch_exits_within_libc();
 
 // Runs and forgets the caller's handlers: those of thread-local objects, then the newest first.
 void run_exit_handlers(int status);
+// Only the first kind.
+void run_thread_exit_handlers();
 
 }  // namespace mupi::shim

@@ -38,7 +38,7 @@ int captured_descriptor_named(const char* path) {
 
 int open_file(int directory, const char* path, int flags, mode_t mode) {
   const auto open_real = next<openat>("openat");
-  if (!in_program_or_thread()) {
+  if (!in_program()) {
     return open_real(directory, path, flags, mode);
   }
   if (const int captured = captured_descriptor_named(path); captured >= 0) {
@@ -122,7 +122,7 @@ FILE* fopen(const char* path, const char* mode) {
 
 // A stream on descriptor 1 or 2 must hold nothing back, since the next rank has others there.
 FILE* fdopen(int descriptor, const char* mode) noexcept {
-  const bool switched = in_program_or_thread() && (descriptor == 1 || descriptor == 2);
+  const bool switched = in_program() && (descriptor == 1 || descriptor == 2);
   return opened_file(switched || captured_stream(descriptor)
                          ? open_captured_stream(descriptor)
                          : next<fdopen>("fdopen")(descriptor, mode));
@@ -170,7 +170,7 @@ int setvbuf(FILE* stream, char* buffer, int mode, std::size_t size) noexcept {
   if (standard_descriptor_of(stream) > 0 || captured_stream(stream->_fileno)) {
     note_buffering(stream->_fileno, std::exchange(mode, _IONBF));
     buffer = nullptr;
-  } else if (buffer != nullptr && in_program_or_thread() && simulation().is_swapped(buffer, size)) {
+  } else if (buffer != nullptr && in_program() && simulation().is_swapped(buffer, size)) {
     buffer = nullptr;
   }
   return next<setvbuf>("setvbuf")(stream, buffer, mode, size);

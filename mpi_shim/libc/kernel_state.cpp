@@ -144,7 +144,7 @@ void set_source(int descriptor, int source) {
 }
 
 int note_new_directory(int result) {
-  if (result == 0 && in_program_or_thread()) {
+  if (result == 0 && in_program()) {
     const OwnWork uncharged;
     const std::unique_ptr<char, decltype(&std::free)> name(getcwd(nullptr, 0), std::free);
     host.applied_directory = name ? name.get() : "/proc/self/fd";
@@ -199,7 +199,7 @@ int close_standard_descriptor(int descriptor) {
 }
 
 int closed_standard_descriptor() {
-  if (const auto* state = in_program_or_thread() ? find_own_part<KernelState>() : nullptr) {
+  if (const auto* state = in_program() ? find_own_part<KernelState>() : nullptr) {
     const auto* found = std::ranges::find(state->sources, closed_by_rank);
     return found != state->sources.end() ? static_cast<int>(found - state->sources.begin()) : -1;
   }
@@ -215,7 +215,7 @@ int fchdir(int directory) noexcept { return note_new_directory(next<fchdir>("fch
 
 char* setlocale(int category, const char* name) noexcept {
   const auto set = next<::setlocale>("setlocale");
-  if (name == nullptr || !in_program_or_thread()) {
+  if (name == nullptr || !in_program()) {
     return set(category, name);
   }
   if (set(category, name) == nullptr) {
@@ -229,7 +229,7 @@ char* setlocale(int category, const char* name) noexcept {
 }
 
 mode_t umask(mode_t mask) noexcept {
-  if (in_program_or_thread()) {
+  if (in_program()) {
     own_kernel_state().mask = host.applied_mask = mask & ACCESSPERMS;
   }
   return next<umask>("umask")(mask);

@@ -15,11 +15,16 @@
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/pending_signals.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/threads/program_thread.hpp"
 
 namespace mupi::shim {
 
 bool is_own_process_id(pid_t process) {
-  return in_program_or_thread() && process == process_id_of(simulation().rank());
+  return in_program() && process == process_id_of(simulation().rank());
+}
+
+bool is_own_thread_id(pid_t thread) {
+  return is_own_process_id(thread) || (in_program() && thread > threads::Thread::id_of(0));
 }
 
 namespace {
@@ -36,21 +41,24 @@ auto on_real_process(const char* name, pid_t process, auto... rest) {
 extern "C" {
 
 pid_t getpid() noexcept {
-  return in_program_or_thread() ? process_id_of(simulation().rank()) : next<getpid>("getpid")();
+  return in_program() ? process_id_of(simulation().rank()) : next<getpid>("getpid")();
 }
 
-pid_t getppid() noexcept {
-  return in_program_or_thread() ? process_id_of(-1) : next<getppid>("getppid")();
-}
+pid_t getppid() noexcept { return in_program() ? process_id_of(-1) : next<getppid>("getppid")(); }
 
-pid_t gettid() noexcept { return in_program() ? getpid() : next<gettid>("gettid")(); }
+pid_t gettid() noexcept {
+  if (const ProgramThread* thread = own_side_thread()) {
+    return threads::Thread::id_of(thread->number());
+  }
+  return in_program() ? getpid() : next<gettid>("gettid")();
+}
 
 int kill(pid_t process, int signal) noexcept {
   return is_own_process_id(process) ? raise(signal) : next<kill>("kill")(process, signal);
 }
 
 int tgkill(pid_t process, pid_t thread, int signal) {
-  if (is_own_process_id(thread) && in_program()) {
+  if (is_own_thread_id(thread)) {
     return raise(signal);
   }
   const auto real = [](pid_t id) { return is_own_process_id(id) ? host_process_id() : id; };
@@ -70,14 +78,6 @@ int sigqueue(pid_t process, int signal, sigval value) noexcept {
     deliver_signals();
   }
   return 0;
-}
-
-int sched_getaffinity(pid_t process, std::size_t size, cpu_set_t* cores) noexcept {
-  return on_real_process<::sched_getaffinity>("sched_getaffinity", process, size, cores);
-}
-
-int sched_setaffinity(pid_t process, std::size_t size, const cpu_set_t* cores) noexcept {
-  return on_real_process<::sched_setaffinity>("sched_setaffinity", process, size, cores);
 }
 
 int sched_getscheduler(pid_t process) noexcept {

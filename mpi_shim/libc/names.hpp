@@ -5,7 +5,9 @@
 
 namespace mupi::shim {
 
-// Whether the caller is a rank or one of its threads, and that is the rank's id.
+// Whether the caller is a rank, and that is its id.
 bool is_own_process_id(pid_t process);
+// Or that of one of its threads.
+bool is_own_thread_id(pid_t thread);
 
 }  // namespace mupi::shim

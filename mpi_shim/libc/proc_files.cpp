@@ -107,7 +107,7 @@ std::optional<std::string> own_text(std::string_view path) {
 }
 
 bool is_in_proc(const char* path) {
-  return path != nullptr && std::string_view(path).starts_with("/proc/") && in_program_or_thread();
+  return path != nullptr && std::string_view(path).starts_with("/proc/") && in_program();
 }
 
 template <auto& Function>

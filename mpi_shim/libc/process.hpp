@@ -1,8 +1,7 @@
 // What libc and the kernel keep for a process, kept for a rank instead. It appears part by part on
-// first use, and the threads and forked children of the rank reach it too.
+// first use, and the forked children of the rank reach it too.
 #pragma once
 
-#include <atomic>
 #include <memory>
 #include <span>
 
@@ -35,16 +34,13 @@ class Process final : public RankPart {
 
   template <class T>
   T& part() {
-    Part* head = parts_;
-    while (find<T>() == nullptr) {
-      auto made = std::make_unique<Holder<T>>();
-      made->type = &type_tag<T>;
-      made->next = head;
-      if (parts_.compare_exchange_strong(head, made.get())) {
-        return made.release()->value;
-      }
+    if (T* found = find<T>()) {
+      return *found;
     }
-    return *find<T>();
+    auto made = std::make_unique<Holder<T>>();
+    made->type = &type_tag<T>;
+    made->next = std::exchange(parts_, made.get());
+    return made.release()->value;
   }
 
  private:
@@ -60,23 +56,17 @@ class Process final : public RankPart {
   template <class T>
   static inline char type_tag = 0;
 
-  std::atomic<Part*> parts_ = nullptr;
+  Part* parts_ = nullptr;
 };
 
-// In a thread that a rank has started, or a child that it has forked: the rank's.
+// In a child that a rank has forked: the rank's.
 [[gnu::tls_model("initial-exec")]] inline constinit thread_local Process* parent_process = nullptr;
 inline constinit bool in_forked_child = false;
-// In such a child: whether this thread was the rank's own.
-[[gnu::tls_model("initial-exec")]] inline constinit thread_local bool was_rank_thread = false;
 
-// Whether the caller is a rank in its own code. The simulator calls libc too, and gets the real
-// one.
+// Whether the caller is a rank in its own code, in any of its threads. The simulator calls libc
+// too, and gets the real one.
 inline bool in_program() {
   return on_rank_thread() && simulation().in_rank() && simulation().locals().call == nullptr;
-}
-// Or else one of its threads.
-inline bool in_program_or_thread() {
-  return in_program() || (parent_process != nullptr && !in_forked_child);
 }
 // Or else a child that it has forked.
 inline bool in_rank_or_offspring() { return in_program() || parent_process != nullptr; }
@@ -88,7 +78,7 @@ inline Process* find_process(Rank rank) {
 
 // A rank cannot be parked while it runs on a signal's stack or a coroutine's.
 inline bool is_on_rank_stack() {
-  const std::span<std::byte> stack = simulation().fibers().memory().stack();
+  const std::span<std::byte> stack = simulation().running_stack();
   const auto* frame = static_cast<std::byte*>(__builtin_frame_address(0));
   return frame > stack.data() && frame < stack.data() + stack.size();
 }

@@ -2,7 +2,6 @@
 #include <array>
 #include <cstdint>
 #include <cstdlib>
-#include <mutex>
 
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
@@ -17,7 +16,6 @@ struct Random {
   // The word before the numbers holds the kind of generator.
   [[nodiscard]] char* table_in_use() const { return reinterpret_cast<char*>(data.state - 1); }
 
-  std::mutex mutex;
   std::array<std::int32_t, 32> table{};
   random_data data{};
 };
@@ -43,7 +41,6 @@ long random() noexcept {
   if (own == nullptr) {
     return next<random>("random")();
   }
-  const std::scoped_lock lock(own->mutex);
   std::int32_t result = 0;
   random_r(&own->data, &result);
   return result;
@@ -51,7 +48,6 @@ long random() noexcept {
 
 void srandom(unsigned seed) noexcept {
   if (auto* own = own_part<Random>()) {
-    const std::scoped_lock lock(own->mutex);
     srandom_r(seed, &own->data);
   } else {
     next<srandom>("srandom")(seed);

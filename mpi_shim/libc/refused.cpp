@@ -12,14 +12,9 @@ namespace {
 
 template <auto& Function>
 int refused(const char* name, auto... arguments) {
-  if (in_program_or_thread()) {
-    const std::string message =
-        fmt::format("{} called {}, which mupi refuses: the rank shares its process with others",
-                    running_rank_text(), name);
-    if (!in_program()) {
-      abandon_run(message);
-    }
-    end_run(message);
+  if (in_program()) {
+    end_run(fmt::format("{} called {}, which mupi refuses: the rank shares its process with others",
+                        running_rank_text(), name));
   }
   return next<Function>(name)(arguments...);
 }
@@ -40,7 +35,7 @@ int close_range(unsigned first, unsigned last, int flags) noexcept {
 }
 
 void closefrom(int first) noexcept {
-  if (in_program_or_thread()) {
+  if (in_program()) {
     refused<::close_range>("closefrom", 0U, 0U, 0);
   }
   next<::closefrom>("closefrom")(first);

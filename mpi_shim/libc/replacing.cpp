@@ -58,11 +58,6 @@ int replace_process(const char* file, char* const argv[], char* const variables[
   if (in_program()) {
     return replace_rank(file, argv, variables, search);
   }
-  if (in_program_or_thread()) {
-    abandon_run(fmt::format(
-        "{} called exec from one of its threads, which only the thread that runs main() may do",
-        running_rank_text()));
-  }
   const PassedEnvironment passed(variables);
   return search == Search::none ? next<::execve>("execve")(file, argv, passed.get())
                                 : next<::execvpe>("execvpe")(file, argv, passed.get());
@@ -120,7 +115,7 @@ int execle(const char* path, const char* first, ...) noexcept {
 
 int execveat(int folder, const char* path, char* const argv[], char* const variables[],
              int flags) noexcept {
-  if (!in_program_or_thread()) {
+  if (!in_program()) {
     return next<::execveat>("execveat")(folder, path, argv, PassedEnvironment(variables).get(),
                                         flags);
   }

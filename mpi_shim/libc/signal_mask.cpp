@@ -13,6 +13,7 @@
 #include "mpi_shim/libc/pending_signals.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/signals.hpp"
+#include "mpi_shim/threads/program_thread.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -52,7 +53,7 @@ class MaskSwitch final : public engine::Swappable {
 };
 
 sigset_t without_reserved(sigset_t signals) {
-  for (int signal = freeze_signal(); is_reserved_signal(signal); ++signal) {
+  for (int signal = first_reserved_signal(); is_reserved_signal(signal); ++signal) {
     sigdelset(&signals, signal);
   }
   // The simulator's own faults are handled while a rank's mask holds, and would kill if blocked.
@@ -74,31 +75,57 @@ void note_change(int how, const sigset_t& signals) {
   }
 }
 
+Mask as_mask(const sigset_t& signals) {
+  Mask mask = 0;
+  std::memcpy(&mask, &signals, sizeof(mask));
+  return mask;
+}
+
+sigset_t as_set(Mask mask) {
+  sigset_t signals{};
+  std::memcpy(&signals, &mask, sizeof(mask));
+  return signals;
+}
+
+// The kernel has the main thread's mask. The others' only decide where a pending signal is handled.
+int change_side_mask(Mask& mask, int how, const sigset_t* signals, sigset_t* former) {
+  const Mask before = mask;
+  if (signals != nullptr) {
+    const Mask given = as_mask(*signals);
+    mask = how == SIG_SETMASK ? given : (mask & ~given) | (how == SIG_BLOCK ? given : 0);
+  }
+  if (former != nullptr) {
+    *former = as_set(before);
+  }
+  return 0;
+}
+
 }  // namespace
 
 void keep_signal_mask() { workers_mask = exchange_mask(nullptr); }
 
-sigset_t unblocked_signals() {
-  const Mask open = ~exchange_mask(nullptr);
-  sigset_t signals{};
-  std::memcpy(&signals, &open, sizeof(open));
-  return signals;
+std::uint64_t blocked_signals() {
+  const ProgramThread* thread = own_side_thread();
+  return thread != nullptr ? thread->blocked_signals : exchange_mask(nullptr);
 }
+
+sigset_t unblocked_signals() { return as_set(~blocked_signals()); }
 
 #pragma GCC visibility push(default)
 extern "C" {
 
 int pthread_sigmask(int how, const sigset_t* signals, sigset_t* former) noexcept {
   const auto change = next<pthread_sigmask>("pthread_sigmask");
-  if (signals == nullptr || !in_program_or_thread()) {
+  if (ProgramThread* thread = own_side_thread()) {
+    return change_side_mask(thread->blocked_signals, how, signals, former);
+  }
+  if (signals == nullptr || !in_program()) {
     return change(how, signals, former);
   }
   const sigset_t allowed = how == SIG_UNBLOCK ? *signals : without_reserved(*signals);
-  if (in_program()) {
-    note_change(how, allowed);
-  }
+  note_change(how, allowed);
   const int error = change(how, &allowed, former);
-  if (how != SIG_BLOCK && in_program() && awaits_signals()) {
+  if (how != SIG_BLOCK && awaits_signals()) {
     deliver_signals();
   }
   return error;

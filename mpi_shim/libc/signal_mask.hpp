@@ -2,6 +2,7 @@
 #pragma once
 
 #include <csignal>
+#include <cstdint>
 
 namespace mupi::shim {
 
@@ -9,5 +10,7 @@ namespace mupi::shim {
 void keep_signal_mask();
 
 sigset_t unblocked_signals();
+// The others, as the kernel has a mask.
+std::uint64_t blocked_signals();
 
 }  // namespace mupi::shim

@@ -57,7 +57,7 @@ RankAction* find_action(RankActions* actions, int signal) {
 }
 
 bool is_stack_overflow(int signal, const siginfo_t& info) {
-  const std::span<std::byte> guard = simulation().fibers().memory().guard();
+  const std::span<std::byte> guard = simulation().running_guard();
   return signal == SIGSEGV && info.si_code > 0 && info.si_addr >= guard.data() &&
          info.si_addr < guard.data() + guard.size();
 }
@@ -65,7 +65,7 @@ bool is_stack_overflow(int signal, const siginfo_t& info) {
 // Null if the signal is for the worker.
 RankAction* action_to_take(int signal, const siginfo_t& info) {
   const bool from_outside = info.si_code != SI_TKILL;
-  if (!in_program_or_thread() || is_stack_overflow(signal, info) ||
+  if (!in_program() || is_stack_overflow(signal, info) ||
       (from_outside && is_among(signal, {SIGINT, SIGTERM, SIGHUP, SIGQUIT}))) {
     return nullptr;
   }
@@ -77,7 +77,7 @@ void take_default_action(int signal, bool own_doing) {
   const bool crash = is_among(signal, {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGSYS});
   if (is_among(signal, {SIGTSTP, SIGTTIN, SIGTTOU})) {
     raise(SIGSTOP);
-  } else if (crash || (own_doing && in_program_or_thread())) {
+  } else if (crash || (own_doing && in_program())) {
     const std::string text = fmt::format("{} was ended by signal {} ({})", running_rank_text(),
                                          signal, strsignal(signal));
     if (!on_rank_thread()) {
@@ -179,7 +179,7 @@ void install_rank_signal_actions() {
 extern "C" {
 
 int sigaction(int signal, const Action* action, Action* former) noexcept {
-  if (!in_program_or_thread() || signal <= 0 || signal >= NSIG ||
+  if (!in_program() || signal <= 0 || signal >= NSIG ||
       is_among(signal, {SIGKILL, SIGSTOP, __SIGRTMIN, __SIGRTMIN + 1})) {
     return set_real_action(signal, action, former);
   }

@@ -17,10 +17,10 @@ void install_rank_signal_actions();
 bool has_handler(int signal);
 void act_on_signal(siginfo_t signal);
 
-// Holds a rank's thread while the rank is parked. The program can neither block nor handle it.
-inline int freeze_signal() { return SIGRTMAX - 3; }
+// The program can neither block nor handle these.
+inline int first_reserved_signal() { return SIGRTMAX - 2; }
 inline bool is_reserved_signal(int signal) {
-  return signal >= freeze_signal() && signal < SIGRTMAX;
+  return signal >= first_reserved_signal() && signal < SIGRTMAX;
 }
 
 }  // namespace mupi::shim

@@ -11,6 +11,7 @@
 #include "mpi_shim/libc/names.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/threads/program_thread.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -61,6 +62,13 @@ void give_rank_stack_to(const LoadedObjects::List& objects) {
 extern "C" {
 
 int pthread_getattr_np(pthread_t thread, pthread_attr_t* settings) noexcept {
+  if (const ProgramThread* side = find_side_thread(thread)) {
+    pthread_attr_init(settings);
+    pthread_attr_setdetachstate(
+        settings, side->is_detached ? PTHREAD_CREATE_DETACHED : PTHREAD_CREATE_JOINABLE);
+    return pthread_attr_setstack(settings, side->space().stack().data(),
+                                 side->space().stack().size());
+  }
   if (!in_rank_or_offspring() || pthread_equal(thread, rank_thread) == 0) {
     return next<::pthread_getattr_np>("pthread_getattr_np")(thread, settings);
   }
@@ -72,7 +80,7 @@ int prlimit(pid_t process, __rlimit_resource resource, const rlimit* wanted,
             rlimit* former) noexcept {
   const int result = next<::prlimit>("prlimit")(is_own_process_id(process) ? 0 : process, resource,
                                                 wanted, former);
-  if (result == 0 && resource == RLIMIT_STACK && former != nullptr && in_program_or_thread() &&
+  if (result == 0 && resource == RLIMIT_STACK && former != nullptr && in_program() &&
       (process == 0 || is_own_process_id(process))) {
     former->rlim_cur = promised_stack().size();
     former->rlim_max = std::max(former->rlim_max, former->rlim_cur);

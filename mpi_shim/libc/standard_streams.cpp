@@ -1,6 +1,7 @@
 #include "mpi_shim/libc/standard_streams.hpp"
 
 #include <poll.h>
+#include <stdio_ext.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -68,6 +69,8 @@ FILE* open_stream(int descriptor, const char* mode) {
                                        {read_stream, write_stream, seek_stream, close_stream});
   if (stream != nullptr) {
     stream->_fileno = descriptor;
+    // A thread may wait in here, and another that then locked it would stop the whole worker.
+    __fsetlocking(stream, FSETLOCKING_BYCALLER);
   }
   return stream;
 }

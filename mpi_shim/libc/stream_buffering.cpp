@@ -34,7 +34,6 @@ struct HeldOutput {
   Rank rank;
   int descriptor;
   bool by_lines;
-  bool is_forbidden;
 };
 
 HeldOutput held;
@@ -81,7 +80,7 @@ class OutputReleaser final : public Service, private RankObserver {
 // Observers are told of every call only if time is measured, and only then does the cost matter.
 // Whoever reads a pipe or a terminal may be waiting for the text.
 bool start_holding(int descriptor) {
-  if (held.is_forbidden || !simulation().config().measures_compute()) {
+  if (!simulation().config().measures_compute()) {
     return false;
   }
   const Buffering* buffering = buffering_of(descriptor);
@@ -143,11 +142,6 @@ void release_held_output() {
     const OwnWork uncharged;
     write_held_output();
   }
-}
-
-void stop_holding_output() {
-  release_held_output();
-  held.is_forbidden = true;
 }
 
 }  // namespace mupi::shim

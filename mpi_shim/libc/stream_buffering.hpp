@@ -18,7 +18,5 @@ int flush_held_output(int descriptor);
 
 // For any caller.
 void release_held_output();
-// Before a thread starts, which would need a lock here.
-void stop_holding_output();
 
 }  // namespace mupi::shim

@@ -26,7 +26,9 @@
 #include "mpi_shim/libc/names.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
-#include "mpi_shim/libc/timed_waits.hpp"
+#include "mpi_shim/threads/futex.hpp"
+#include "mpi_shim/threads/program_thread.hpp"
+#include "mpi_shim/threads/timed_waits.hpp"
 
 // The linker's names for the start of the shim and the end of its code.
 extern "C" [[gnu::visibility("hidden")]] const char __ehdr_start[];
@@ -34,8 +36,6 @@ extern "C" [[gnu::visibility("hidden")]] const char __etext[];
 
 namespace mupi::shim {
 namespace {
-
-using CallWords = std::array<long, 6>;
 
 long call_kernel(long number, const CallWords& words) {
   return next<::syscall>("syscall")(number, words[0], words[1], words[2], words[3], words[4],
@@ -66,7 +66,7 @@ long with_errno(long error) {
   return -1;
 }
 
-// The C++ library waits like this for a future or a semaphore.
+// In a rank without threads, only another process can end this.
 long wait_on_futex(CallWords words) {
   long result = 0;
   wait_until("futex", (words[1] & FUTEX_CLOCK_REALTIME) != 0 ? CLOCK_REALTIME : CLOCK_MONOTONIC,
@@ -76,6 +76,24 @@ long wait_on_futex(CallWords words) {
                return result != 0 && errno == ETIMEDOUT;
              });
   return result;
+}
+
+std::optional<long> call_futex(const CallWords& words) {
+  if (threads::Scheduler* scheduler = own_scheduler()) {
+    const Time deadline = futex_deadline(words);
+    const CallScope scope("futex");
+    const long result = simulate_futex(*scheduler, words, deadline);
+    return result < 0 ? with_errno(-result) : result;
+  }
+  return static_cast<int>(words[1] & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET
+             ? std::optional(wait_on_futex(words))
+             : std::nullopt;
+}
+
+// The kernel returns how much of the set it has filled.
+long get_affinity(const CallWords& words) {
+  constexpr long usual_bytes = sizeof(cpu_set_t);
+  return call_with(::sched_getaffinity, words) == 0 ? std::min(words[1], usual_bytes) : -1;
 }
 
 std::optional<long> provided_if(bool condition, auto* function, const CallWords& words) {
@@ -117,8 +135,9 @@ std::optional<long> simulate_call(long number, const CallWords& words) {
     case SYS_exit_group:
       ::_exit(static_cast<int>(words[0]));
     case SYS_getpid:
-    case SYS_gettid:
       return ::getpid();
+    case SYS_gettid:
+      return ::gettid();
     case SYS_getppid:
       return ::getppid();
     case SYS_kill:
@@ -128,7 +147,9 @@ std::optional<long> simulate_call(long number, const CallWords& words) {
     case SYS_setitimer:
       return call_with(::setitimer, words);
     case SYS_sched_getaffinity:
+      return get_affinity(words);
     case SYS_sched_setaffinity:
+      return call_with(::sched_setaffinity, words);
     case SYS_prlimit64:
     case SYS_move_pages:
     case SYS_migrate_pages:
@@ -138,9 +159,7 @@ std::optional<long> simulate_call(long number, const CallWords& words) {
     case SYS_sched_yield:
       return ::sched_yield();
     case SYS_futex:
-      return static_cast<int>(words[1] & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET
-                 ? std::optional(wait_on_futex(words))
-                 : std::nullopt;
+      return call_futex(words);
 #ifdef __x86_64__
     case SYS_alarm:
       return call_with(::alarm, words);

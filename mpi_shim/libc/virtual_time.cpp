@@ -13,6 +13,7 @@
 #include "mpi_shim/libc/pending_signals.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/timers.hpp"
+#include "mpi_shim/threads/program_thread.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -29,8 +30,9 @@ constexpr unsigned sleeps_between_yields = 4096;
 bool reads_cpu_clock = false;
 unsigned sleeps = 0;
 
-// A rank that waits in MPI uses its CPU, as it does in Open MPI. Only sleep is free.
-struct SleptTime {
+// A rank that waits in MPI uses its CPU, as it does in Open MPI. Only sleep is free. Once it has
+// threads, only their computing counts.
+struct SleptTime final : RankPart {
   Duration total;
 };
 
@@ -43,7 +45,11 @@ bool is_own_cpu_clock(clockid_t clock) {
          (owner == 0 || owner == host_process_id() || owner == process_id_of(simulation().rank()));
 }
 
-std::optional<std::int64_t> nanoseconds_on(clockid_t clock, Duration elapsed, Duration slept) {
+std::optional<std::int64_t> nanoseconds_on(clockid_t clock, Duration elapsed) {
+  const threads::Scheduler* scheduler = threads::find_scheduler(simulation());
+  if (clock == CLOCK_THREAD_CPUTIME_ID && scheduler != nullptr) {
+    return scheduler->running().cpu_time().in_picoseconds() / 1000;
+  }
   switch (is_cpu_clock(clock) ? CLOCK_PROCESS_CPUTIME_ID : clock) {
     case CLOCK_REALTIME:
     case CLOCK_REALTIME_COARSE:
@@ -58,7 +64,7 @@ std::optional<std::int64_t> nanoseconds_on(clockid_t clock, Duration elapsed, Du
     case CLOCK_BOOTTIME_ALARM:
       return elapsed.in_picoseconds() / 1000;
     case CLOCK_PROCESS_CPUTIME_ID:
-      return (elapsed - slept).in_picoseconds() / 1000;
+      return own_cpu_time().in_picoseconds() / 1000;
     default:
       return std::nullopt;
   }
@@ -83,6 +89,7 @@ void charge_computing(double seconds) {
   charge_or_end_run(seconds);
   charge_or_end_run(
       world.machine().noise.compute_delay(world.rank(), start, world.now() - start).in_seconds());
+  world.service<ComputeClock>().count_work(world.now() - start);
 }
 
 void prepare_sleep(const LoadedObjects::List& objects) {
@@ -119,20 +126,21 @@ void prepare_sleep(const LoadedObjects::List& objects) {
 // run ahead. Otherwise it gives way only now and then, in case it sleeps for ever.
 // It stops at the next timer, and gives the seconds that are then left.
 static double sleep_until_timer(const char* call, double seconds) {
-  auto* slept = reads_cpu_clock ? own_part<SleptTime>() : nullptr;
   const CallScope scope(call);
   const Time start = simulation().now();
   const std::optional<Duration> timer = time_to_next_timer();
   const double step = timer ? std::min(timer->in_seconds(), seconds) : seconds;
   charge_or_end_run(step);
   simulation().service<Waiting>().note_sleep(simulation().now() - start);
-  if (slept != nullptr) {
-    slept->total += simulation().now() - start;
+  if (threads::Scheduler* scheduler = threads::find_scheduler(simulation())) {
+    scheduler->wait(&sleeps, std::exchange(simulation().locals().clock, start));
+  } else if (reads_cpu_clock) {
+    simulation().state().part<SleptTime>().total += simulation().now() - start;
   }
   if (simulation().service<Waiting>().sleeps_await_safe_time) {
     simulation().await_safe_time();
   } else if (++sleeps % sleeps_between_yields == 0) {
-    simulation().engine().yield(simulation().now());
+    simulation().give_way();
   }
   return seconds - step;
 }
@@ -140,7 +148,9 @@ static double sleep_until_timer(const char* call, double seconds) {
 double sleep_for(const char* call, double seconds) {
   const std::uint64_t handled = handled_signals();
   do {
+    act_on_cancel();
     seconds = sleep_until_timer(call, seconds);
+    act_on_cancel();
   } while (seconds > 0 && handled_signals() == handled);
   return seconds;
 }
@@ -151,16 +161,18 @@ bool is_cpu_clock(clockid_t clock) {
 }
 
 Duration own_cpu_time() {
-  const auto* slept = find_own_part<SleptTime>();
+  if (const threads::Scheduler* scheduler = threads::find_scheduler(simulation())) {
+    return scheduler->cpu_time();
+  }
+  const RankState* state = simulation().find_state(simulation().rank());
+  const SleptTime* slept = state != nullptr ? state->find<SleptTime>() : nullptr;
   return simulation().now().since_start() - (slept != nullptr ? slept->total : Duration());
 }
 
 std::optional<timespec> read_clock(const char* call, clockid_t clock) {
-  const auto* slept = find_own_part<SleptTime>();
   const CallScope scope(call);
   const auto nanoseconds =
-      nanoseconds_on(clock, simulation().service<ComputeClock>().read().since_start(),
-                     slept != nullptr ? slept->total : Duration());
+      nanoseconds_on(clock, simulation().service<ComputeClock>().read().since_start());
   if (!nanoseconds) {
     return std::nullopt;
   }

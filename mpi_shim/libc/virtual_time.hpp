@@ -19,7 +19,7 @@ void prepare_sleep(const LoadedObjects::List& objects);
 // For a rank in its own code: lets virtual time pass, in which it uses no CPU. Gives the
 // seconds that are left, if the handler of a signal has cut it short.
 double sleep_for(const char* call, double seconds);
-// For the same: its time less that.
+// The running rank's time less that, or what its threads have computed.
 Duration own_cpu_time();
 bool is_cpu_clock(clockid_t clock);
 

@@ -1,46 +1,31 @@
-// A rank that shares memory with others and offers its core is taken to wait for one of them.
+// A rank or thread that offers its core is taken to wait: for a rank that it shares memory with, or
+// else for another thread.
 #include <sched.h>
 #include <threads.h>
 
-#include <cstdint>
-
-#include "engine/host_clock.hpp"
 #include "libmupi/rma/shared_waits.hpp"
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
-#include "mpi_shim/libc/threads.hpp"
+#include "mpi_shim/startup/program.hpp"
+#include "mpi_shim/threads/host_waits.hpp"
+#include "mpi_shim/threads/program_thread.hpp"
 
 namespace mupi::shim {
-namespace {
-
-std::int64_t turn_start = 0;
-
-int yield_in_kernel() { return next<::sched_yield>("sched_yield")(); }
-
-// It may as well wait for one of its threads, which takes real time.
-int yield_to_threads() {
-  if (engine::host_nanoseconds() - turn_start > least_turn_of_threads) {
-    const CallScope scope("sched_yield");
-    simulation().service<rma::SharedWaits>().give_way();
-    turn_start = engine::host_nanoseconds();
-  }
-  return yield_in_kernel();
-}
-
-}  // namespace
 
 #pragma GCC visibility push(default)
 extern "C" {
 
 int sched_yield() noexcept {
-  if (!in_program() || !rma::shares_memory(simulation()) || !is_on_rank_stack()) {
-    return yield_in_kernel();
+  if (in_program() && rma::shares_memory(simulation()) && is_on_rank_stack()) {
+    const CallScope scope("sched_yield");
+    simulation().service<rma::SharedWaits>().poll();
+  } else if (holds_up_threads() && !is_shared_library(__builtin_return_address(0))) {
+    threads::Scheduler& scheduler = *own_scheduler();
+    const QuietCall call("sched_yield", QuietCall::Burst::charged);
+    scheduler.spin();
+  } else {
+    return next<::sched_yield>("sched_yield")();
   }
-  if (has_threads()) {
-    return yield_to_threads();
-  }
-  const CallScope scope("sched_yield");
-  simulation().service<rma::SharedWaits>().poll();
   return 0;
 }
 

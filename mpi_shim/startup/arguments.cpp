@@ -37,6 +37,14 @@ std::vector<char*> environment_and_auxiliary_vector() {
   return all;
 }
 
+void make_arguments_private() {
+  const std::span<std::byte> bytes = std::exchange(shared_arguments, {});
+  if (!bytes.empty()) {
+    mprotect(bytes.data(), bytes.size(), PROT_READ | PROT_WRITE);
+    make_private(bytes.data(), bytes.size());
+  }
+}
+
 }  // namespace
 
 // As from the kernel, the environment and the auxiliary vector follow the pointers to the words.
@@ -64,14 +72,6 @@ void share_arguments() {
   if (simulation().config().ranks <= most_ranks_with_early_copies ||
       any_mentions(program->objects.of_program(), {"fork", "vfork"})) {
     make_arguments_private();
-  }
-}
-
-void make_arguments_private() {
-  const std::span<std::byte> bytes = std::exchange(shared_arguments, {});
-  if (!bytes.empty()) {
-    mprotect(bytes.data(), bytes.size(), PROT_READ | PROT_WRITE);
-    make_private(bytes.data(), bytes.size());
   }
 }
 

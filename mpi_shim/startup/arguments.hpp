@@ -11,7 +11,6 @@ inline constexpr Rank most_ranks_with_early_copies = 1024;
 
 // Before the run.
 void share_arguments();
-void make_arguments_private();
 // From the handler of a segmentation fault: whether it was such a write, which may now be repeated.
 bool allow_write_to_arguments(const void* address);
 

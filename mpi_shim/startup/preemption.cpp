@@ -10,6 +10,7 @@
 #include "mpi_shim/libc/pending_signals.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/startup/spin_sampler.hpp"
+#include "mpi_shim/threads/spinning.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -23,7 +24,8 @@ int ticks_in_turn = 0;
 // The rank is parked inside this handler. Only in the program's own code can it hold no lock that
 // other ranks need.
 void on_tick(int /*signal*/, siginfo_t* info, void* context) {
-  if (take_spin_sample(*info, context) || !on_rank_thread()) {
+  if (take_spin_sample(*info, context) || !on_rank_thread() ||
+      sample_running_thread(*info, context)) {
     return;
   }
   const int error = errno;
@@ -40,7 +42,7 @@ void on_tick(int /*signal*/, siginfo_t* info, void* context) {
   if (ticks_in_turn >= ticks_a_turn && in_program() && !is_left_to_watchdog() &&
       interrupted_code(simulation()) == CodeOwner::program) {
     simulation().service<ComputeClock>().stop();
-    simulation().engine().yield(simulation().now());
+    simulation().give_way();
     simulation().service<ComputeClock>().start();
   }
   errno = error;

@@ -20,6 +20,8 @@
 #include "mpi_shim/startup/binding.hpp"
 #include "mpi_shim/startup/own_start.hpp"
 #include "mpi_shim/startup/program.hpp"
+#include "mpi_shim/threads/openmp.hpp"
+#include "mpi_shim/threads/program_thread.hpp"
 
 namespace mupi::shim {
 
@@ -31,7 +33,9 @@ void make_private(void* address, std::size_t bytes) {
 }
 
 void make_objects_private(const LoadedObjects::List& objects, bool constructed) {
+  const MainThreadStorage storage;
   give_rank_stack_to(objects);
+  watch_openmp_calls(objects);
   if (any_mentions(program->objects.of_program(), {"dlsym", "dlvsym"})) {
     redirect_open_mpi();
   }

@@ -3,8 +3,11 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdlib>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "libmupi/config_environment.hpp"
 #include "mpi_shim/libc/next.hpp"
@@ -68,7 +71,29 @@ int run_as_ranks(int argc, char** argv, char** /*environment*/) {
   return run_worker();
 }
 
+const ElfObject* object_with(const void* code) {
+  const auto& all = program->objects.all();
+  return &*std::ranges::find_if(all, [code](const ElfObject& each) { return each.contains(code); });
+}
+
 }  // namespace
+
+// Each lock of a rank with threads asks this, from few places.
+bool is_shared_library(const void* code) {
+  static std::array<std::pair<const void*, bool>, 64> recent{};
+  auto& [place, is_shared] = recent[reinterpret_cast<std::uintptr_t>(code) % recent.size()];
+  if (std::exchange(place, code) != code) {
+    is_shared = program->objects.is_shared(code) && !is_simulator(*object_with(code));
+  }
+  return is_shared;
+}
+
+bool is_allocator_code(const void* code) {
+  static const ElfObject* const allocator =
+      object_with(reinterpret_cast<void*>(next<::free>("free")));
+  return allocator->contains(code);
+}
+
 }  // namespace mupi::shim
 
 // NOLINTNEXTLINE(bugprone-reserved-identifier): glibc's name, and our way to main().

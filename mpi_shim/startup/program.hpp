@@ -23,4 +23,9 @@ struct Program {
 // Null in a process that passes through untouched, such as a wrapper script's shell.
 inline constinit Program* program = nullptr;
 
+// Whether the code is in a library that all ranks share, other than the simulator.
+bool is_shared_library(const void* code);
+// Whether it is in the library that provides the heap.
+bool is_allocator_code(const void* code);
+
 }  // namespace mupi::shim

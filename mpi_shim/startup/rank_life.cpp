@@ -1,12 +1,10 @@
 #include "mpi_shim/startup/rank_life.hpp"
 
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <cerrno>
 
 #include "libmupi/compute/compute_clock.hpp"
-#include "libmupi/process/fault.hpp"
 #include "libmupi/process/workers.hpp"
 #include "libmupi/run/outcome.hpp"
 #include "mpi_shim/libc/children.hpp"
@@ -14,7 +12,6 @@
 #include "mpi_shim/libc/exit_handlers.hpp"
 #include "mpi_shim/libc/open_streams.hpp"
 #include "mpi_shim/libc/process.hpp"
-#include "mpi_shim/libc/threads.hpp"
 #include "mpi_shim/startup/program.hpp"
 
 namespace mupi::shim {
@@ -56,15 +53,8 @@ void exit_program_at_once(int status) {
   if (in_forked_child) {
     leave_abruptly(status);
   }
-  if (!on_rank_thread()) {
-    abandon_run(fmt::format("{} exited with code {} from one of its threads, which only the thread "
-                            "that runs main() may do",
-                            running_rank_text(), status),
-                status != 0 ? status : 1);
-  }
   collect_children_output();
   const CallScope scope("exit");
-  end_own_threads();
   exit_rank(status);
 }
 

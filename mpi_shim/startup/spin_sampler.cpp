@@ -11,7 +11,6 @@
 #include "libmupi/rank_observer.hpp"
 #include "libmupi/rma/shared_waits.hpp"
 #include "mpi_shim/libc/own_work.hpp"
-#include "mpi_shim/libc/threads.hpp"
 #include "mpi_shim/libc/virtual_time.hpp"
 #include "mpi_shim/startup/preemption.hpp"
 #include "mpi_shim/startup/program.hpp"
@@ -154,11 +153,9 @@ class SpinSampler final : public Service, private RankObserver {
       }
       stretch_ = Stretch::current();
     }
-    // A wait for a thread takes real time, and polls would pass far more.
-    const bool is_telling = sample.has_run && !has_threads();
-    const bool may_begin_trial = is_telling && !detector_.is_on_trial();
-    if (is_telling) {
-      const std::span<std::byte> stack = simulation_.fibers().memory().stack();
+    const bool may_begin_trial = sample.has_run && !detector_.is_on_trial();
+    if (sample.has_run) {
+      const std::span<std::byte> stack = simulation_.running_stack();
       const std::uint64_t state = hash_of_state(sample, context, stack.data() + stack.size());
       if (detector_.take(sample.place, state, span())) {
         return Step::await_store;
@@ -171,8 +168,7 @@ class SpinSampler final : public Service, private RankObserver {
       take_unreadable_sample();
     }
     // The spans fall short of the periods.
-    if (detector_.work() * 2 < allowed_run() || is_left_to_watchdog() ||
-        (has_threads() && detector_.work() < least_turn_of_threads)) {
+    if (detector_.work() * 2 < allowed_run() || is_left_to_watchdog()) {
       return Step::go_on;
     }
     if (may_begin_trial) {

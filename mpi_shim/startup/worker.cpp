@@ -31,6 +31,8 @@
 #include "mpi_shim/startup/program.hpp"
 #include "mpi_shim/startup/rank_thread.hpp"
 #include "mpi_shim/startup/spin_sampler.hpp"
+#include "mpi_shim/threads/settings.hpp"
+#include "mpi_shim/threads/spinning.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -46,18 +48,14 @@ Config configure() {
   return config;
 }
 
-void prepare_process() {
+void prepare_process(Config& config) {
   if (program->objects.of_program().front()->defines("malloc")) {
     throw std::runtime_error(
         "the program has its own malloc, but its ranks must share one heap; link the allocator as "
         "a shared library, or leave it out");
   }
   forget_launch_variables();
-  // Threads would take the cores from the workers, and their time is not charged.
-  setenv("OMP_NUM_THREADS", "1", 0);
-  if (any_mentions(program->objects.of_program(), {"GOMP_parallel"})) {
-    setenv("OMP_WAIT_POLICY", "passive", 0);
-  }
+  prepare_thread_libraries(config);
   // libgfortran would hold lines back if the real output is a file.
   if (any_mentions(program->objects.of_program(), {"_gfortran_st_write", "dlopen"})) {
     setenv("GFORTRAN_UNBUFFERED_PRECONNECTED", "y", 1);
@@ -88,8 +86,8 @@ std::unique_ptr<engine::Transport> connect_workers(const Config& config) {
 }
 
 int simulate() {
-  const Config config = configure();
-  prepare_process();
+  Config config = configure();
+  prepare_process(config);
   prepare_cycle_counter(config);
   prepare_progress_line(config);
   const std::unique_ptr<engine::Transport> transport = connect_workers(config);
@@ -115,6 +113,7 @@ int simulate() {
   environ = host_environment;  // The last rank's is gone, and libraries that we load read it.
   stop_trapping_cycle_counter();
   stop_sampling_for_spins();
+  stop_sampling_threads();
   flush_abandoned_files();
   release_standard_streams();
   write_gprof_profile();

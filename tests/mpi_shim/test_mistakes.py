@@ -28,7 +28,6 @@ def mistakes(build):
         ("abort", 42, "rank 1 at 2 ms called MPI_Abort with code 42"),
         ("early", 1, "MPI_Barrier was called before MPI_Init"),
         ("late", 1, "MPI_Barrier was called after MPI_Finalize"),
-        ("thread", 1, "MPI_Barrier was called from a thread that is no rank"),
     ],
 )
 def test_a_fatal_mistake_ends_the_run(mupirun, mistakes, workers, mistake, exit_code, message):
@@ -47,4 +46,4 @@ def test_the_tool_interface_has_no_variables(mupirun, mistakes):
 
 def test_any_thread_may_ask_about_threads_and_time(mupirun, mistakes):
     run = mupirun(mistakes, "asking_thread")
-    assert run.lines == ["main 0, initialised 1, level 1, time 0.002"]
+    assert run.lines == ["main 0, initialised 1, level 3, time 0.002"]

@@ -15,6 +15,7 @@ import application_checks
 import benchmark_checks
 import library_checks
 import solver_checks
+import thread_checks
 from launchers import Bench, Mismatch
 
 CHECKS: dict[str, Callable[[Bench], str]] = {
@@ -32,6 +33,8 @@ CHECKS: dict[str, Callable[[Bench], str]] = {
     "phyml": application_checks.phyml,
     "openfoam": solver_checks.openfoam,
     "nwchem": solver_checks.nwchem,
+    "cp2k": thread_checks.cp2k,
+    "ptscotch": thread_checks.ptscotch,
 }
 
 

@@ -80,13 +80,20 @@ void Synchronised::send_to(int place, int topic, Bytes body) {
   send(channel().distribution().hosts()[place], topic, end_, body);
 }
 
+void Synchronised::wake_blocked(Time end) {
+  std::vector<Rank> others(requests_.size());
+  std::ranges::transform(requests_, others.begin(), &Request::owner);
+  std::ranges::sort(others);
+  channel().distribution().wake_all(simulation_.engine(), end, others);
+}
+
 void Synchronised::release() {
   const Duration late = late_cost();
   const Time end = end_ + late;
   if (signature().form == Form::blocking) {
     channel().release() = {end, readers_ != 0 ? this : nullptr, late, timing_.lags,
                            &channel().group()};
-    channel().distribution().wake_all(simulation_.engine(), end);
+    wake_blocked(end);
   }
   for (Request* request : std::exchange(requests_, {})) {
     request->end_at(timing_.lags != nullptr

@@ -28,18 +28,19 @@ class Synchronised : public Instance {
     tell_collective_cost(cost, signature().form == Form::blocking);
     count_member();
   }
-  // A nonblocking one gives its request first.
+  // A nonblocking one gives its request first, and so does one whose other threads go on.
   void add_request(Request& request) { requests_.push_back(&request); }
 
   // The running member arrives, and `deliver` gets the instance when the call has ended for it.
   template <std::derived_from<Synchronised> T, class Deliver>
   static RequestPtr take_part(T& instance, int rank, Deliver deliver) {
-    if (instance.signature().form == Form::nonblocking) {
+    const Form form = instance.signature().form;
+    if (form == Form::nonblocking || instance.simulation_.has_active_threads()) {
       RequestPtr request = delivering([kept = boost::intrusive_ptr<T>(&instance),
                                        deliver = std::move(deliver)] { deliver(*kept); });
       instance.add_request(*request);
       instance.arrive(rank);
-      return request;
+      return conclude(std::move(request), form);
     }
     Channel::Release& release = instance.channel().release();
     Simulation& simulation = instance.simulation_;
@@ -89,6 +90,7 @@ class Synchronised : public Instance {
     Scratch share;
   };
 
+  void wake_blocked(Time end);
   void all_joined() override;
   void receive(int topic, Time stamp, Bytes body) override;
 

@@ -43,23 +43,6 @@ def test_children_are_ordinary_processes(build, agrees_with_native, tmp_path):
     assert [(tmp_path / str(rank)).read_text() for rank in range(4)] == ["once"] * 4
 
 
-def test_threads_work_on_their_own_rank(build, mupirun):
-    run = mupirun(build("programs/threads.c", flags=["-fopenmp"]), ranks=4, workers=2)
-    assert sorted(run.lines) == [
-        f"{rank}: {text}"
-        for rank in range(4)
-        for text in ("default of 1", f"sums {600_000 * (rank + 1)} and {600_000 * (rank + 2)}",
-                     "thread 0", "thread 1", "thread 2")
-    ]
-
-
-def test_an_mpi_call_from_another_thread_is_refused(build, mupirun):
-    run = mupirun(build("programs/threads.c", flags=["-fopenmp"]), "call", check=False)
-    assert run.returncode == 1
-    assert "MPI_Barrier was called from a thread that is no rank" in run.stderr
-    assert "0: default of 1" in run.lines
-
-
 def test_a_rank_knows_itself_and_keeps_its_settings(build, agrees_with_native, tmp_path):
     program = build("programs/own_self.cpp", flags=["-std=c++20"])
     native = agrees_with_native(program, collectives=LEADER, cwd=tmp_path)

@@ -40,7 +40,7 @@ static void tools(void) {
   int count = -1, provided;
   CHECK(MPI_T_cvar_get_num(&count) == MPI_T_ERR_NOT_INITIALIZED);
   CHECK(MPI_T_init_thread(MPI_THREAD_MULTIPLE, &provided) == MPI_SUCCESS);
-  CHECK(provided == MPI_THREAD_FUNNELED);
+  CHECK(provided == MPI_THREAD_MULTIPLE);
   CHECK(MPI_T_pvar_get_num(&count) == MPI_SUCCESS && count == 0);
   CHECK(MPI_T_cvar_get_index("btl", &count) == MPI_T_ERR_INVALID_NAME);
   CHECK(MPI_T_category_get_cvars(0, 1, &count) == MPI_T_ERR_INVALID_INDEX);
@@ -51,11 +51,6 @@ static void tools(void) {
   CHECK(MPI_T_pvar_session_free(&session) == MPI_T_ERR_INVALID_SESSION);
   CHECK(MPI_T_finalize() == MPI_SUCCESS);
   CHECK(MPI_T_finalize() == MPI_T_ERR_NOT_INITIALIZED);
-}
-
-static void* call_from_thread(void* unused) {
-  MPI_Barrier(WORLD);
-  return unused;
 }
 
 static void* ask_from_thread(void* unused) {
@@ -87,8 +82,6 @@ static void on_rank_one(const char* name) {
                    MPI_ERRCODES_IGNORE);
   } else if (strcmp(name, "abort") == 0) {
     MPI_Abort(MPI_COMM_SELF, 42);
-  } else if (strcmp(name, "thread") == 0) {
-    in_a_thread(call_from_thread);
   } else if (strcmp(name, "asking_thread") == 0) {
     in_a_thread(ask_from_thread);
   } else if (strcmp(name, "bad_query") == 0) {

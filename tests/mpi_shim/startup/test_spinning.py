@@ -56,8 +56,8 @@ def test_computing_on_the_window_is_not_taken_for_a_spin(times, flags):
 
 
 @pytest.mark.parametrize("wait", ["bare", "yield"])
-def test_a_wait_for_a_thread_is_no_poll(times, wait):
-    assert times(wait, "thread") == [0] * 4
+def test_a_wait_for_a_thread_lasts_until_its_store(times, wait):
+    assert times(wait, "thread") == pytest.approx([0.01] * 4, rel=0.02)
 
 
 @pytest.mark.parametrize("collectives", ["leader", "messages"])

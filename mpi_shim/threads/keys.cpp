@@ -1,17 +1,17 @@
-// Thread-specific data. A process may have only 1,024 keys, so the ranks share theirs: the n-th key
-// of each is the same one. The values of a rank's own thread are kept for each rank.
+#include "mpi_shim/threads/keys.hpp"
+
 #include <pthread.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <climits>
 #include <map>
-#include <mutex>
 #include <utility>
 #include <vector>
 
 #include "mpi_shim/libc/next.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/threads/program_thread.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -22,10 +22,8 @@ struct RankKeys {
   std::size_t made = 0;
   std::vector<std::pair<KeyDestructor, pthread_key_t>> deleted;
   std::map<pthread_key_t, KeyDestructor> living;
-  std::vector<void*> values;  // By key.
+  ByThread<std::vector<void*>> values;  // By key.
 };
-
-std::mutex keys_mutex;
 
 int find_shared_key(std::size_t ordinal, KeyDestructor destructor, pthread_key_t* key) {
   static std::map<std::pair<std::size_t, KeyDestructor>, pthread_key_t> shared;
@@ -41,9 +39,35 @@ int find_shared_key(std::size_t ordinal, KeyDestructor destructor, pthread_key_t
 }
 
 // A forked child goes on with the values of the thread that forked it.
-bool is_rank_itself() { return in_program() || was_rank_thread; }
+std::vector<void*>* find_own_values() {
+  auto* keys = find_own_part<RankKeys>();
+  if (keys == nullptr) {
+    return nullptr;
+  }
+  const auto found = keys->values.find(engine::thread_pointer());
+  return found != keys->values.end() ? &found->second : nullptr;
+}
 
 }  // namespace
+
+void destroy_thread_values() {
+  std::vector<void*>* values = find_own_values();
+  if (values == nullptr) {
+    return;
+  }
+  RankKeys& keys = *own_part<RankKeys>();
+  // A destructor may set values, and make or delete keys.
+  for (int round = 0; round < PTHREAD_DESTRUCTOR_ITERATIONS; ++round) {
+    for (pthread_key_t key = 0; key < values->size(); ++key) {
+      void* value = std::exchange((*values)[key], nullptr);
+      const auto living = value != nullptr ? keys.living.find(key) : keys.living.end();
+      if (living != keys.living.end() && living->second != nullptr) {
+        living->second(value);
+      }
+    }
+  }
+  keys.values.erase(engine::thread_pointer());
+}
 
 #pragma GCC visibility push(default)
 extern "C" {
@@ -53,7 +77,6 @@ int pthread_key_create(pthread_key_t* key, KeyDestructor destructor) noexcept {
   if (keys == nullptr) {
     return next<::pthread_key_create>("pthread_key_create")(key, destructor);
   }
-  const std::scoped_lock lock(keys_mutex);
   const auto reusable =
       std::ranges::find(keys->deleted, destructor, &std::pair<KeyDestructor, pthread_key_t>::first);
   if (reusable != keys->deleted.end()) {
@@ -75,31 +98,32 @@ int pthread_key_delete(pthread_key_t key) noexcept {
   if (keys == nullptr) {
     return next<pthread_key_delete>("pthread_key_delete")(key);
   }
-  const std::scoped_lock lock(keys_mutex);
   const auto living = keys->living.extract(key);
   if (!living) {
     return EINVAL;
   }
   keys->deleted.emplace_back(living.mapped(), key);
-  if (key < keys->values.size()) {
-    keys->values[key] = nullptr;
+  for (auto& [thread, values] : keys->values) {
+    if (key < values.size()) {
+      values[key] = nullptr;
+    }
   }
   return 0;
 }
 
 void* pthread_getspecific(pthread_key_t key) noexcept {
-  if (!is_rank_itself()) {
+  if (!in_rank_or_offspring()) {
     return next<pthread_getspecific>("pthread_getspecific")(key);
   }
-  const auto* keys = find_own_part<RankKeys>();
-  return keys != nullptr && key < keys->values.size() ? keys->values[key] : nullptr;
+  const std::vector<void*>* values = find_own_values();
+  return values != nullptr && key < values->size() ? (*values)[key] : nullptr;
 }
 
 int pthread_setspecific(pthread_key_t key, const void* value) noexcept {
-  if (!is_rank_itself() || key >= PTHREAD_KEYS_MAX) {
+  if (!in_rank_or_offspring() || key >= PTHREAD_KEYS_MAX) {
     return next<pthread_setspecific>("pthread_setspecific")(key, value);
   }
-  std::vector<void*>& values = own_part<RankKeys>()->values;
+  std::vector<void*>& values = own_part<RankKeys>()->values[engine::thread_pointer()];
   values.resize(std::max<std::size_t>(values.size(), key + 1));
   values[key] = const_cast<void*>(value);
   return 0;
