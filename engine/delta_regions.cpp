@@ -37,8 +37,6 @@ void DeltaRegions::add(std::span<std::byte> live, std::size_t filled) {
   add_zeros(words.subspan(copied));
 }
 
-void DeltaRegions::add_when_touched(std::span<std::byte> pages) { watched_.emplace_back(pages); }
-
 void DeltaRegions::add_edge(std::span<std::byte> live) {
   if (!live.empty()) {
     Edge& edge = edges_.emplace_back(Edge{.live = live});
@@ -61,11 +59,6 @@ void DeltaRegions::add_zeros(std::span<Word> live) {
 
 // Fills the masks, and returns the length of the record that they call for.
 std::size_t DeltaRegions::find_changes() {
-  for (TouchedPages& pages : watched_) {
-    for (const std::span<std::byte> page : pages.take_new()) {
-      add_zeros({reinterpret_cast<Word*>(page.data()), page.size() / sizeof(Word)});
-    }
-  }
   for (Edge& edge : edges_) {
     std::memcpy(&edge.staged, edge.live.data(), edge.live.size());
   }

@@ -9,7 +9,6 @@
 
 #include "engine/large_regions.hpp"
 #include "engine/mapping.hpp"
-#include "engine/touched_pages.hpp"
 #include "engine/word_delta.hpp"
 
 namespace mupi::engine {
@@ -21,8 +20,6 @@ class DeltaRegions final : public Swappable {
 
   // The initial bytes are the present ones, which are zero from `filled` on.
   void add(std::span<std::byte> live, std::size_t filled);
-  // Whole pages of zeros, each of which is compared only once some fiber has touched it.
-  void add_when_touched(std::span<std::byte> pages);
 
   void store(ProcessId index) override;
   void discard(ProcessId index) override;
@@ -61,7 +58,6 @@ class DeltaRegions final : public Swappable {
   std::vector<Span> spans_;
   std::deque<Edge> edges_;
   std::deque<std::vector<Word>> bases_;
-  std::deque<TouchedPages> watched_;
   std::vector<Word> masks_;  // Of all spans, one after the other.
   ZeroedArray<Record*> records_;
 };

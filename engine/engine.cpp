@@ -16,6 +16,8 @@ constexpr Kind gathered_kind = model_kinds + 2;
 // A busy worker polls and flushes its packets about this often.
 constexpr std::uint64_t attention_ticks = rough_ticks(50);
 constexpr std::uint32_t longest_stride = 1024;
+// The fibers that so many others have woken still find their messages in the cache.
+constexpr std::uint32_t soon_stride = 64;
 
 Time later_by(Time time, Duration step) { return time == Time::never() ? time : time + step; }
 
@@ -55,6 +57,26 @@ void Engine::run() {
   }
 }
 
+[[gnu::always_inline]] inline void Engine::run_fiber(ProcessId index) {
+  ++counters_.context_switches;
+  fibers_->resume(index);
+  pace();
+  if (ready_.has_tasks()) [[unlikely]] {
+    run_tasks();
+  }
+}
+
+void Engine::run_soon() {
+  const std::span<const ProcessId> woken = ready_.take_soon();
+  for (std::size_t place = 0; place < woken.size() && !stopping_; ++place) {
+    if (const ProcessId next = woken[std::min(place + 1, woken.size() - 1)];
+        count_ - next > ImageStore::prefetch_distance) {
+      fibers_->memory().prefetch(next);
+    }
+    run_fiber(woken[place]);
+  }
+}
+
 bool Engine::run_ready() {
   if (ready_.empty()) {
     return false;
@@ -64,20 +86,20 @@ bool Engine::run_ready() {
   stride_ = 2;
   countdown_ = std::min(countdown_, stride_);
   run_tasks();
+  std::uint32_t since_soon = 0;
   for (const ReadyQueue::Run run : ready_.open_round().runs) {
     const ProcessId end = run.first + run.count;
     for (ProcessId index = run.first; index < end && !stopping_; ++index) {
       if (end - index > ImageStore::prefetch_distance) {
         fibers_->memory().prefetch(index);
       }
-      ++counters_.context_switches;
-      fibers_->resume(index);
-      pace();
-      if (ready_.has_tasks()) [[unlikely]] {
-        run_tasks();
+      run_fiber(index);
+      if (++since_soon % soon_stride == 0) [[unlikely]] {
+        run_soon();
       }
     }
   }
+  run_soon();
   ready_.close_round();
   return true;
 }

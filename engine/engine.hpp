@@ -92,6 +92,8 @@ class Engine final : private Handler {
   void wake(ProcessId first, Time time, ProcessId count = 1) {
     ready_.add(first - first_, count, time);
   }
+  // The same, but it need not wait for the end of a long round.
+  void wake_soon(ProcessId process, Time time) { ready_.add_soon(process - first_, time); }
   // From a handler: runs a blocked fiber at once, until it blocks again.
   void resume(ProcessId process) {
     ++counters_.context_switches;
@@ -106,6 +108,8 @@ class Engine final : private Handler {
  private:
   void receive(const Packet& packet) override;
   bool run_ready();
+  void run_fiber(ProcessId index);
+  void run_soon();
   void run_tasks();
   bool fire_safe_events();
   void dispatch(const Event& event);

@@ -2,12 +2,17 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+
+#include "engine/prefetch.hpp"
 
 namespace mupi::engine {
 namespace {
 
 // A heap of this many events fits in the cache.
 constexpr std::size_t few_events = 2048;
+
+constexpr std::size_t events_ahead = 6;
 
 constexpr auto fires_later = [](const Event& a, const Event& b) { return fires_before(b, a); };
 
@@ -42,6 +47,10 @@ void EventQueue::pop() {
     heap_.pop_back();
   } else {
     sorted_.pop_back();
+    // An event's data is mostly the address of what it is about, and any other value does no harm.
+    if (sorted_.size() > events_ahead) {
+      prefetch_bytes(std::bit_cast<const void*>((sorted_.end() - events_ahead)->data), 128);
+    }
   }
   if (sorted_.empty() && heap_.empty() && !far_.empty()) [[unlikely]] {
     refill();

@@ -6,6 +6,7 @@
 
 #include "engine/delta_regions.hpp"
 #include "engine/remapped_region.hpp"
+#include "engine/watched_region.hpp"
 
 namespace mupi::engine {
 namespace {
@@ -62,7 +63,7 @@ void LargeRegions::add(std::span<std::byte> live, std::size_t filled) {
   if (count_ == 1 || live.empty()) {
     return;  // A lone fiber is never parked.
   }
-  if (live.size() < smallest_remapped) {
+  if (live.size() < smallest_watched()) {
     deltas().add(live, filled);
     return;
   }
@@ -76,17 +77,37 @@ void LargeRegions::add(std::span<std::byte> live, std::size_t filled) {
   deltas().add(live.subspan(last), live.size() - last);
 }
 
+// A watched page takes a word for each fiber, and a switch then takes a system call.
+std::size_t LargeRegions::smallest_watched() const {
+  constexpr ProcessId many_fibers = 8192;
+  return count_ <= many_fibers ? std::size_t{48} << 10 : smallest_remapped;
+}
+
 void LargeRegions::add_pages(std::span<std::byte> pages, bool zero) {
   const auto slots = static_cast<std::size_t>(count_);
-  if (pages.size() >= smallest_remapped && slots <= slots_left(pages.size())) {
+  const bool may_move = pages.size() >= smallest_remapped && slots <= slots_left(pages.size());
+  if (may_move) {
     take_slots(slots, pages.size());
-    auto region = std::make_unique<RemappedRegion>(pages, count_, slots);
-    region->start_with(zero ? Bytes() : pages);
-    parts_.insert(parts_.begin(), std::move(region));
-  } else if (pages.size() >= smallest_remapped && zero) {
-    deltas().add_when_touched(pages);
+  }
+  if (pages.size() >= smallest_watched() / 2 && PageWatch::works()) {
+    if (watched_ == nullptr) {
+      auto made = std::make_unique<WatchedRegions>();
+      watched_ = made.get();
+      parts_.insert(parts_.begin(), std::move(made));
+    }
+    watched_->add(std::make_unique<WatchedRegion>(pages, zero, count_, may_move));
+  } else if (may_move) {
+    parts_.insert(parts_.begin(), std::make_unique<RemappedRegion>(pages, count_, slots,
+                                                                   zero ? -1 : file_with(pages)));
+    parts_.front()->discard(0);  // That maps the initial pages.
   } else {
     deltas().add(pages, zero ? 0 : pages.size());
+  }
+}
+
+void LargeRegions::prepare_for_fork() {
+  if (watched_ != nullptr) {
+    watched_->prepare_for_fork();
   }
 }
 

@@ -15,7 +15,8 @@ namespace mupi::engine {
 class Swappable {
  public:
   virtual ~Swappable() = default;
-  // The state in place belongs to the fiber. After store() or discard() no fiber's is in place.
+  // The state in place belongs to the fiber. After store() or discard() no fiber's is in place,
+  // and one that was discarded is never loaded again.
   virtual void store(ProcessId index) = 0;
   virtual void discard(ProcessId index) = 0;
   // Puts the fiber's state in place, or the initial state if none has been stored for it.
@@ -23,6 +24,7 @@ class Swappable {
 };
 
 class DeltaRegions;
+class WatchedRegions;
 
 class LargeRegions {
  public:
@@ -45,6 +47,8 @@ class LargeRegions {
   void discard(ProcessId index);
   void load(ProcessId index);
 
+  void prepare_for_fork();
+
   // For a deep stack: moves its pages away, or says that it has no room for them.
   bool store_stack(ProcessId index, std::span<std::byte> pages, void* stack_pointer);
   // Moves them back and returns the stack pointer; null if they were not stored.
@@ -54,6 +58,7 @@ class LargeRegions {
   struct DeepStacks;
 
   DeltaRegions& deltas();
+  [[nodiscard]] std::size_t smallest_watched() const;
   void add_pages(std::span<std::byte> pages, bool zero);
   [[nodiscard]] std::size_t slots_left(std::size_t bytes) const;
   void take_slots(std::size_t slots, std::size_t bytes);
@@ -61,6 +66,7 @@ class LargeRegions {
   ProcessId count_;
   std::vector<std::unique_ptr<Swappable>> parts_;
   DeltaRegions* deltas_ = nullptr;
+  WatchedRegions* watched_ = nullptr;
   std::unique_ptr<DeepStacks> deep_stacks_;
   std::size_t mappings_taken_ = 0;
   std::size_t addresses_taken_ = 0;

@@ -29,6 +29,9 @@ class ParkedMemory {
   // Something else that is private. It is in place only while the fiber's memory is.
   void attach(std::unique_ptr<Swappable> part) { large_regions_.attach(std::move(part)); }
 
+  // The child then has a copy of the resident fiber's memory that nothing else changes.
+  void prepare_for_fork() { large_regions_.prepare_for_fork(); }
+
   // The resident fiber's locals.
   [[nodiscard]] void* locals() const { return locals_; }
   [[nodiscard]] std::span<std::byte> stack() const {

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstddef>
 #include <new>
+#include <span>
 
 namespace mupi::engine {
 
@@ -15,7 +16,7 @@ class Pool {
   // Blocks are aligned to 16 bytes.
   void* allocate(std::size_t bytes) {
     if (bytes > largest) [[unlikely]] {
-      return ::operator new(bytes);
+      return allocate_large(bytes);
     }
     FreeBlock*& head = free_[size_class(bytes)];
     if (head == nullptr) {
@@ -28,7 +29,7 @@ class Pool {
 
   void release(void* block, std::size_t bytes) {
     if (bytes > largest) [[unlikely]] {
-      ::operator delete(block);
+      release_large(block, bytes);
       return;
     }
     FreeBlock*& head = free_[size_class(bytes)];
@@ -54,11 +55,14 @@ class Pool {
     return index <= 64 ? (index == 0 ? 16 : index * 16) : (index - 60) * 256;
   }
   void* carve(std::size_t bytes);
+  void* allocate_large(std::size_t bytes);
+  void release_large(void* block, std::size_t bytes);
 
   std::array<FreeBlock*, 128> free_{};
   std::byte* next_ = nullptr;
   std::size_t left_ = 0;
   std::size_t chunks_ = 0;
+  std::array<std::span<std::byte>, 16> spares_{};  // Large blocks, the newest first.
 };
 
 // Like the heap, the pool belongs to the process: workers are processes.

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "engine/event.hpp"
@@ -29,16 +31,21 @@ class ReadyQueue {
       next_.runs.push_back({first, count});
     }
   }
+  // For a fiber that another has just given something, which is in the cache now.
+  void add_soon(ProcessId index, Time time) {
+    earliest_soon_ = std::min(earliest_soon_, time);
+    soon_.push_back(index);
+  }
   void add_task(const Event& task) {
     earliest_task_ = std::min(earliest_task_, task.time);
     tasks_.push_back(task);
   }
 
-  [[nodiscard]] bool empty() const { return next_.runs.empty() && tasks_.empty(); }
+  [[nodiscard]] bool empty() const { return next_.runs.empty() && soon_.empty() && tasks_.empty(); }
   [[nodiscard]] bool has_tasks() const { return !tasks_.empty(); }
   // The open round counts until it is closed.
   [[nodiscard]] Time earliest() const {
-    return std::min({open_.earliest, next_.earliest, earliest_task_});
+    return std::min({open_.earliest, next_.earliest, earliest_soon_, earliest_task_});
   }
 
   // Runs the tasks, and those that they add.
@@ -50,6 +57,14 @@ class ReadyQueue {
       running_tasks_.clear();
     }
     earliest_task_ = Time::never();
+  }
+
+  // Takes those fibers into the open round. What is added from now on waits for the next call.
+  std::span<const ProcessId> take_soon() {
+    open_.earliest = std::min(open_.earliest, std::exchange(earliest_soon_, Time::never()));
+    running_soon_.clear();
+    std::swap(soon_, running_soon_);
+    return running_soon_;
   }
 
   // What is added from now on belongs to the next round.
@@ -65,6 +80,9 @@ class ReadyQueue {
  private:
   Round open_;
   Round next_;
+  std::vector<ProcessId> soon_;
+  std::vector<ProcessId> running_soon_;
+  Time earliest_soon_ = Time::never();
   std::vector<Event> tasks_;
   std::vector<Event> running_tasks_;
   Time earliest_task_ = Time::never();

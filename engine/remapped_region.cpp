@@ -3,9 +3,12 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <system_error>
 #include <utility>
+
+#include "engine/host_clock.hpp"
 
 namespace mupi::engine {
 namespace {
@@ -30,31 +33,48 @@ std::size_t RemappedRegion::slot_bytes(std::size_t bytes) {
   return bytes < table_bytes ? bytes : (bytes + table_bytes - 1) / table_bytes * table_bytes;
 }
 
-RemappedRegion::RemappedRegion(std::span<std::byte> live, ProcessId count, std::size_t slots)
+RemappedRegion::RemappedRegion(std::span<std::byte> live, ProcessId count, std::size_t slots,
+                               int file)
     : live_(live),
+      initial_file_(file),
       slots_(slots),
       arena_((slots * slot_bytes(live.size())) + table_bytes, Mapping::Use::sparse),
       parked_(count) {}
 
-RemappedRegion::~RemappedRegion() {
-  if (initial_file_ >= 0) {
-    close(initial_file_);
-  }
-}
-
-void RemappedRegion::start_with(Bytes initial) {
-  if (!initial.empty()) {
-    initial_file_ = memfd_create("mupi-initial-data", MFD_CLOEXEC);
-  }
-  for (off_t offset = 0; !initial.empty();) {
-    const ssize_t written = pwrite(initial_file_, initial.data(), initial.size(), offset);
+int file_with(Bytes contents) {
+  const int file = memfd_create("mupi-static-data", MFD_CLOEXEC);
+  for (off_t offset = 0; !contents.empty();) {
+    const ssize_t written = pwrite(file, contents.data(), contents.size(), offset);
     if (written <= 0) {
       refuse_remapping();
     }
     offset += written;
-    initial = initial.subspan(static_cast<std::size_t>(written));
+    contents = contents.subspan(static_cast<std::size_t>(written));
   }
-  map_fresh(live_.data());
+  return file;
+}
+
+// Under nested virtualisation, each page that has been moved faults at its next use.
+std::uint64_t RemappedRegion::switch_ticks(std::size_t pages) {
+  constexpr std::size_t trial_pages = 64;
+  static const auto trial = [](std::size_t used) {
+    const Mapping memory(trial_pages * page_bytes(), Mapping::Use::sparse);
+    RemappedRegion region({memory.data(), memory.size()}, 1, 1);
+    std::uint64_t least = UINT64_MAX;
+    for (int turn = 0; turn < 6; ++turn) {
+      const std::uint64_t start = host_ticks();
+      region.load(0);
+      for (std::size_t page = 0; page < used; ++page) {
+        *static_cast<volatile std::byte*>(memory.data() + (page * page_bytes())) = std::byte{1};
+      }
+      region.store(0);
+      least = turn == 0 ? least : std::min(least, host_ticks() - start);
+    }
+    return least;
+  };
+  static const std::uint64_t fixed = trial(1);
+  static const std::uint64_t each = (std::max(trial(trial_pages), fixed) - fixed) / trial_pages;
+  return fixed + (each * pages);
 }
 
 void RemappedRegion::map_fresh(std::byte* place) const {

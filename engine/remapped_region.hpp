@@ -16,19 +16,21 @@ inline std::uintptr_t round_up_to_page(std::uintptr_t value) {
   return (value + page_bytes() - 1) / page_bytes() * page_bytes();
 }
 
+// A new file in memory.
+int file_with(Bytes contents);
+
 class RemappedRegion final : public Swappable {
  public:
   // The address space that a parked copy of so many bytes takes.
   static std::size_t slot_bytes(std::size_t bytes);
 
-  // `live` is whole pages. At most `slots` of the fibers can have theirs parked at a time.
-  RemappedRegion(std::span<std::byte> live, ProcessId count, std::size_t slots);
-  RemappedRegion(const RemappedRegion&) = delete;
-  RemappedRegion& operator=(const RemappedRegion&) = delete;
-  ~RemappedRegion() override;
+  // What parking and restoring so many pages in use takes on this host, as measured once.
+  static std::uint64_t switch_ticks(std::size_t pages);
 
-  // Replaces the live pages. Every copy starts with these bytes, or with zeros if there are none.
-  void start_with(Bytes initial);
+  // `live` is whole pages. At most `slots` of the fibers can have theirs parked at a time. Every
+  // copy starts as the file, which must stay open; or without one as zeros.
+  RemappedRegion(std::span<std::byte> live, ProcessId count, std::size_t slots, int file = -1);
+
   [[nodiscard]] bool has_room() const { return !free_.empty() || unused_ < slots_; }
 
   void store(ProcessId index) override;
@@ -40,7 +42,7 @@ class RemappedRegion final : public Swappable {
   void move(std::byte* from, std::byte* to);
 
   std::span<std::byte> live_;  // Fresh pages, while no fiber is loaded.
-  int initial_file_ = -1;
+  int initial_file_;
   std::size_t slots_;
   Mapping arena_;
   ZeroedArray<std::byte*> parked_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "mpi_shim/generalized.hpp"
+#include "mpi_shim/request_race.hpp"
 
 namespace mupi::shim {
 namespace {
@@ -34,6 +35,7 @@ Outcome retire(MPI_Request& handle) {
     throw MpiError(ErrorClass::request, "array_of_requests holds a request twice");
   }
   Outcome outcome{.status = entry.active->finish(), .target = entry.target};
+  RequestRace::note_change(handle);
   if (entry.generalized != nullptr) [[unlikely]] {
     const ErrorClass error = entry.generalized->free_state();
     outcome.status.error = error != ErrorClass::success ? error : outcome.status.error;

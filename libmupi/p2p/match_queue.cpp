@@ -26,8 +26,15 @@ struct ByTime {
   }
 };
 
-// One order of a queue's entries, filled when it is first searched.
 template <class Order>
+struct ByTagAnd {
+  bool operator()(const MatchEntry* a, const MatchEntry* b) const {
+    return a->key.tag != b->key.tag ? a->key.tag < b->key.tag : Order()(a, b);
+  }
+};
+
+// One order of a queue's entries, filled when it is first searched.
+template <class Order, bool has_tags_apart = false>
 class SortedEntries {
  public:
   void insert(MatchEntry& entry) {
@@ -37,6 +44,7 @@ class SortedEntries {
   }
   void erase(MatchEntry& entry) { entries_.erase(&entry); }
 
+  // With tags apart, any_tag finds only the entries that have it. Otherwise the key must have it.
   MatchEntry* first(const MatchQueue& queue, const MatchKey& key) {
     if (entries_.empty()) {
       for (MatchEntry* entry = queue.front(); entry != nullptr; entry = queue.after(*entry)) {
@@ -45,18 +53,14 @@ class SortedEntries {
     }
     MatchEntry lowest;
     lowest.key = key;
-    const MatchKey whatever_tag{.context = key.context, .source = key.source, .tag = any_tag};
-    for (auto place = entries_.lower_bound(&lowest);
-         place != entries_.end() && (*place)->key.overlaps(whatever_tag); ++place) {
-      if ((*place)->key.overlaps(key)) {
-        return *place;
-      }
-    }
-    return nullptr;
+    const auto place = entries_.lower_bound(&lowest);
+    const bool fits = place != entries_.end() && (*place)->key.overlaps(key) &&
+                      (!has_tags_apart || (*place)->key.tag == key.tag);
+    return fits ? *place : nullptr;
   }
 
  private:
-  absl::btree_set<MatchEntry*, Order> entries_;
+  absl::btree_set<MatchEntry*, std::conditional_t<has_tags_apart, ByTagAnd<Order>, Order>> entries_;
 };
 
 }  // namespace
@@ -64,6 +68,15 @@ class SortedEntries {
 struct MatchQueue::Index {
   SortedEntries<BySource> by_source;
   SortedEntries<ByTime> by_time;
+  SortedEntries<BySource, true> by_tag_and_source;
+  SortedEntries<ByTime, true> by_tag_and_time;
+
+  void for_each_order(const auto& action) {
+    action(by_source);
+    action(by_time);
+    action(by_tag_and_source);
+    action(by_tag_and_time);
+  }
 };
 
 void MatchQueue::reinsert(MatchEntry& entry) {
@@ -86,7 +99,12 @@ MatchEntry* MatchQueue::search_oldest(const MatchKey& key) {
       return entry;
     }
   }
-  return index().by_source.first(*this, key);
+  if (key.tag == any_tag) {
+    return index().by_source.first(*this, key);
+  }
+  MatchEntry* named = index().by_tag_and_source.first(*this, key);
+  MatchEntry* wild = index_->by_tag_and_source.first(*this, {key.context, key.source, any_tag});
+  return named == nullptr || (wild != nullptr && wild->serial < named->serial) ? wild : named;
 }
 
 MatchEntry* MatchQueue::earliest(const MatchKey& key) {
@@ -100,7 +118,8 @@ MatchEntry* MatchQueue::earliest(const MatchKey& key) {
       best = entry;
     }
   }
-  return index().by_time.first(*this, key);
+  return key.tag == any_tag ? index().by_time.first(*this, key)
+                            : index().by_tag_and_time.first(*this, key);
 }
 
 MatchQueue::Index& MatchQueue::index() {
@@ -111,13 +130,11 @@ MatchQueue::Index& MatchQueue::index() {
 }
 
 void MatchQueue::add_to_index(MatchEntry& entry) {
-  index_->by_source.insert(entry);
-  index_->by_time.insert(entry);
+  index_->for_each_order([&](auto& order) { order.insert(entry); });
 }
 
 void MatchQueue::erase_from_index(MatchEntry& entry) {
-  index_->by_source.erase(entry);
-  index_->by_time.erase(entry);
+  index_->for_each_order([&](auto& order) { order.erase(entry); });
   if (head_ == nullptr) {
     std::default_delete<Index>()(std::exchange(index_, nullptr));
   }

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "engine/prefetch.hpp"
 #include "libmupi/comm/communicator.hpp"
 
 namespace mupi {
@@ -57,12 +58,24 @@ Message* Matching::candidate(Mailbox& box, const MatchKey& key) {
                                                         : box.unexpected.oldest(key));
 }
 
+// Ranks run in order, and mostly send to peers that are as far apart as they are.
+inline void Matching::prefetch_after(Rank rank) {
+  constexpr Rank ahead = 2;
+  if (simulation_.engine().is_local(rank + (2 * ahead))) {
+    __builtin_prefetch(&mailbox(rank + (2 * ahead)), 1);
+    if (const MatchEntry* entry = mailbox(rank + ahead).posted.front()) {
+      engine::prefetch_bytes(static_cast<const Receive*>(entry), sizeof(Receive));
+    }
+  }
+}
+
 void Matching::deliver(MessagePtr message) {
   const Rank rank = message->to;
   Mailbox& box = mailbox(rank);
   message->serial = ++serials_;
   // A deferred receive that also fits was posted after this one, or this one would be deferred too.
   if (auto* receive = static_cast<Receive*>(box.posted.oldest(message->key))) {
+    prefetch_after(rank);
     box.posted.erase(*receive);
     complete(*receive, std::move(message));
     return;
@@ -153,7 +166,7 @@ void Matching::complete(Receive& receive, MessagePtr message) {
     return;
   }
   const Time end = protocols_.eager_end(*message, receive.time);
-  if (receive.absorb(*message)) {
+  if (receive.place_ != Receive::Place::matched && receive.absorb(*message)) {
     note_read(*message);
   } else {
     receive.message_ = std::move(message);
@@ -191,9 +204,9 @@ void Matching::release_cts_until(Mailbox& box, Time time) {
   }
 }
 
-inline void Matching::note_matched(Mailbox& box, Receive& receive) {
+inline void Matching::note_matched(Mailbox& box, Receive& receive) const {
   receive.place_ = Receive::Place::none;
-  if (receive.use_ == Receive::Use::nonblocking) {
+  if (cancels_are_expected_ && receive.use_ == Receive::Use::nonblocking) {
     receive.place_ = Receive::Place::matched;
     box.matched.push_back(receive);
   }

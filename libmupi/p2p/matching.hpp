@@ -97,7 +97,8 @@ class Matching final : public Service {
   static bool any_deferred(const Mailbox& box);
   static bool must_defer(const Mailbox& box, const MatchKey& key);
   static Message* candidate(Mailbox& box, const MatchKey& key);
-  static void note_matched(Mailbox& box, Receive& receive);
+  void note_matched(Mailbox& box, Receive& receive) const;
+  void prefetch_after(Rank rank);
   static void unlink(Mailbox& box, Receive& receive);
   void note_read(const Message& message) {
     unread_bytes -= std::min(unread_bytes, message.footprint());

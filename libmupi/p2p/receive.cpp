@@ -1,5 +1,7 @@
 #include "libmupi/p2p/receive.hpp"
 
+#include <utility>
+
 #include "libmupi/p2p/matching.hpp"
 
 namespace mupi {
@@ -11,7 +13,7 @@ Status Receive::finish() {
     if (use_ == Use::nonblocking && simulation().in_rank()) {
       simulation().service<Matching>().catch_up();
     }
-  } else if (use_ == Use::blocking) {
+  } else if (std::exchange(has_tiny_data_, false)) {
     buffer_.unpack(std::span(tiny_data_).first(status_.bytes));
   }
   return status_;
@@ -20,7 +22,7 @@ Status Receive::finish() {
 void Receive::cancel() { simulation().service<Matching>().cancel(*this); }
 
 bool Receive::finish_unattended() {
-  if (message_ == nullptr || use_ != Use::nonblocking) {
+  if ((message_ == nullptr && !has_tiny_data_) || use_ != Use::nonblocking) {
     return true;
   }
   simulation().service<Matching>().adopt(*this);

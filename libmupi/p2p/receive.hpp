@@ -39,7 +39,6 @@ class Receive final : public Request, public MatchEntry {
     time = posted;
   }
 
-  // A blocking receive is finished only once.
   Status finish() override;
   void cancel() override;
 
@@ -51,15 +50,16 @@ class Receive final : public Request, public MatchEntry {
   enum class Place : std::uint8_t { none, posted, deferred, matched };
 
   bool finish_unattended() override;
-  // By the time that a blocked owner runs, its message would have left the cache. So a tiny one is
+  // By the time that its owner runs, its message would have left the cache. So a tiny one is
   // copied here, and its block is used again at once. False if the message must be kept, as it
   // must for observers, who hear of it only when its owner reads it.
   bool absorb(const Message& message) {
-    if (use_ != Use::blocking || message.size > std::min(tiny_data_.size(), buffer_.bytes()) ||
+    if (use_ == Use::internal || message.size > std::min(tiny_data_.size(), buffer_.bytes()) ||
         RankObserver::any()) {
       return false;
     }
     status_ = message.status();
+    has_tiny_data_ = true;
     std::memcpy(tiny_data_.data(), message.bytes().data(), message.size);
     return true;
   }
@@ -71,6 +71,7 @@ class Receive final : public Request, public MatchEntry {
   std::array<std::byte, 16> tiny_data_;
   Use use_;
   Place place_ = Place::none;
+  bool has_tiny_data_ = false;
 };
 
 }  // namespace mupi

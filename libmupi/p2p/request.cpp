@@ -1,5 +1,7 @@
 #include "libmupi/p2p/request.hpp"
 
+#include <utility>
+
 #include "libmupi/p2p/waiting.hpp"
 #include "libmupi/simulation.hpp"
 
@@ -18,7 +20,11 @@ void Request::end_at(Time time) {
   end_ = time;
   if (awaited_) {
     awaited_ = false;
-    simulation().engine().wake(owner_, time);
+    if (std::exchange(is_one_of_all_, false)) {
+      simulation().service<Waiting>().count_end(owner_, time);
+    } else {
+      simulation().engine().wake(owner_, time);
+    }
   } else if (observer_ != nullptr) {
     observer_->request_ended(*this);
   } else if (released_) {

@@ -48,13 +48,14 @@ class Request : public engine::Pooled {
   // Time::never() until it is known. It may be known long before the owner's clock gets there.
   [[nodiscard]] Time end() const { return end_; }
   [[nodiscard]] bool end_is_known() const { return end_ != Time::never(); }
-  // Whether its owner has blocked for this request alone.
+  // Whether its owner has blocked, and cannot go on without this request.
   [[nodiscard]] bool is_awaited() const { return awaited_; }
 
   // Call it once, from any context, before the safe time passes `time`. It wakes a waiting owner,
   // and destroys a request that was released.
   void end_at(Time time);
   void observe(Observer& observer) { observer_ = &observer; }
+  void stop_observing() { observer_ = nullptr; }
 
   // Runs in the owner's fiber once its clock has reached the end, and delivers any data to the
   // program's buffers. It may run more than once. A failure is the status's error.
@@ -80,6 +81,7 @@ class Request : public engine::Pooled {
   Rank owner_;
   bool released_ = false;
   bool awaited_ = false;
+  bool is_one_of_all_ = false;  // Its owner wakes at the end of the last of these.
 };
 
 template <class T, class... Arguments>

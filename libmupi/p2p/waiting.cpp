@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/prefetch.hpp"
+#include "libmupi/p2p/receive.hpp"
+
 namespace mupi {
 namespace {
 
@@ -18,6 +21,8 @@ constexpr Duration idle_gap = Duration::nanoseconds(500);
 // After this many idle polls a rank sleeps until it is notified, so that a deadlock shows as one.
 constexpr std::uint32_t most_idle_polls = 1U << 22;
 constexpr std::uint32_t polls_undone_by_work = 64;
+
+constexpr std::size_t most_prefetched = 64;
 
 Time first_end(Waiting::Requests requests) {
   Time first = Time::never();
@@ -51,8 +56,36 @@ bool has_one_outcome(Waiting::Requests requests) {
 }  // namespace
 
 Waiting::Waiting(Simulation& simulation)
-    : simulation_(simulation), sleepers_(simulation.engine().local_count()) {
+    : simulation_(simulation),
+      sleepers_(simulation.engine().local_count()),
+      missing_ends_(simulation.engine().local_count()) {
   simulation.engine().handle(kinds::alarm, *this);
+}
+
+[[gnu::noinline]] bool Waiting::mark_missing(Requests requests) {
+  std::uint32_t missing = 0;
+  for (Request* request : requests) {
+    if (request != nullptr && !request->end_is_known() && !request->is_one_of_all_) {
+      request->is_one_of_all_ = request->awaited_ = true;
+      ++missing;
+    }
+  }
+  missing_ends_[simulation_.fibers().resident()] = missing;
+  return missing != 0;
+}
+
+void Waiting::wait_all(Requests requests) {
+  if (!simulation_.has_active_threads() && mark_missing(requests)) {
+    simulation_.block();
+    for (const Request* request : requests.first(std::min(requests.size(), most_prefetched))) {
+      engine::prefetch_bytes(request, sizeof(Receive));
+    }
+  }
+  for (Request* request : requests) {
+    if (request != nullptr) {
+      wait(*request);
+    }
+  }
 }
 
 std::size_t Waiting::wait_any(Requests requests) {

@@ -29,6 +29,13 @@ class Waiting final : public Service {
     }
     simulation_.advance_to(request.end());
   }
+  // The rank wakes once, and not for each in turn. Any number of them may be null.
+  void wait_all(Requests requests);
+  void count_end(Rank rank, Time time) {
+    if (--missing_ends_[rank - simulation_.engine().first_local()] == 0) {
+      simulation_.engine().wake_soon(rank, time);
+    }
+  }
   // The request that ends first; of several, the one with the lowest index.
   std::size_t wait_any(Requests requests);
   // Afterwards, the requests that have ended are exactly those with end() <= now().
@@ -83,6 +90,7 @@ class Waiting final : public Service {
   void fire(const engine::Event& event) override;
   Sleeper& sleeper(Rank rank) { return sleepers_[rank - simulation_.engine().first_local()]; }
   Time settle(Earliest earliest, bool final, Time deadline);
+  bool mark_missing(Requests requests);
   void wait_among_threads(const Request& request);
   void set_alarm(Rank rank, Time time);
   void wake_sooner(Rank rank, Time time);
@@ -90,6 +98,7 @@ class Waiting final : public Service {
 
   Simulation& simulation_;
   engine::ZeroedArray<Sleeper> sleepers_;
+  engine::ZeroedArray<std::uint32_t> missing_ends_;  // Of each rank in wait_all().
   Rank sleeping_ranks_ = 0;
   bool anyone_polled_ = false;
 };

@@ -158,8 +158,11 @@ bool SharedWaits::poll() {
 void SharedWaits::await_store() {
   note_wait();
   const Sharer& sharer = running_sharer(simulation_);
-  const bool sees_all = std::ranges::all_of(
-      sharer.views, [](Sharer::View view) { return view.segment->is_wholly_watched(); });
+  // The store may be another thread's, and then to any memory.
+  const bool sees_all =
+      !simulation_.has_active_threads() && std::ranges::all_of(sharer.views, [](Sharer::View view) {
+        return view.segment->is_wholly_watched();
+      });
   for (int polls = 1; !poll() && sees_all && polls < most_polls_unseen; ++polls) {
   }
 }

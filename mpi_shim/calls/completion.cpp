@@ -2,6 +2,7 @@
 #include "mpi_shim/completion.hpp"
 
 #include "libmupi/p2p/waiting.hpp"
+#include "mpi_shim/request_race.hpp"
 
 namespace mupi::shim::calls {
 namespace {
@@ -81,11 +82,7 @@ void request_get_status(MPI_Request handle, int& flag, MPI_Status* status) {
 }
 
 void waitall(RequestArray handles, MPI_Status* statuses) {
-  for (const ActiveRequests active(handles); Request * request : active.list()) {
-    if (request != nullptr) {
-      waiting().wait(*request);
-    }
-  }
+  waiting().wait_all(ActiveRequests(handles).list());
   retire_all(handles, statuses);
 }
 
@@ -98,6 +95,12 @@ void testall(RequestArray handles, int& flag, MPI_Status* statuses) {
 }
 
 void waitany(RequestArray handles, int& index, MPI_Status* status) {
+  if (RequestRace* race = RequestRace::of(handles); race != nullptr && race->has_active()) {
+    waiting().wait_until([race] { return race->first_end(); }, race->has_one_outcome());
+    index = static_cast<int>(race->first_index());
+    retire_one(handles[index], status);
+    return;
+  }
   const ActiveRequests active(handles);
   index = MPI_UNDEFINED;
   if (active.any()) {
@@ -109,8 +112,16 @@ void waitany(RequestArray handles, int& index, MPI_Status* status) {
 }
 
 void testany(RequestArray handles, int& index, int& flag, MPI_Status* status) {
-  const ActiveRequests active(handles);
   index = MPI_UNDEFINED;
+  if (RequestRace* race = RequestRace::of(handles); race != nullptr && race->has_active()) {
+    flag = waiting().poll([race] { return race->first_end(); }, race->has_one_outcome()) ? 1 : 0;
+    if (flag != 0) {
+      index = static_cast<int>(race->first_index());
+      retire_one(handles[index], status);
+    }
+    return;
+  }
+  const ActiveRequests active(handles);
   flag = 1;
   if (!active.any()) {
     write_empty_status(status);

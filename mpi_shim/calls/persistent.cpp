@@ -2,6 +2,7 @@
 #include "libmupi/p2p/calls.hpp"
 #include "mpi_shim/attached_buffer.hpp"
 #include "mpi_shim/kinds/request.hpp"
+#include "mpi_shim/request_race.hpp"
 
 namespace mupi::shim::calls {
 namespace {
@@ -65,6 +66,7 @@ RequestEntry& startable(MPI_Request request) {
 
 void start(MPI_Request request) {
   RequestEntry& entry = startable(request);
+  RequestRace::note_change(request);
   try {
     entry.active = entry.starter->start();
   } catch (const MpiError& error) {

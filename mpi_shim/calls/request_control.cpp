@@ -2,6 +2,7 @@
 #include "libmupi/collectives/collective_request.hpp"
 #include "mpi_shim/generalized.hpp"
 #include "mpi_shim/kinds/request.hpp"
+#include "mpi_shim/request_race.hpp"
 
 namespace mupi::shim::calls {
 namespace {
@@ -20,6 +21,7 @@ void request_free(MPI_Request& request) {
   if (dynamic_cast<collectives::CollectiveRequest*>(entry.active.get()) != nullptr) {
     throw MpiError(ErrorClass::request, "request is a collective's, which must be completed");
   }
+  RequestRace::note_change(request);
   Generalized* generalized = entry.generalized;
   MPI_Request handle = std::exchange(request, MPI_REQUEST_NULL);
   if (generalized != nullptr && !generalized->end_is_known()) {

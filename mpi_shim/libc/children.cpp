@@ -158,6 +158,7 @@ pid_t fork_rank() {
   const OwnWork uncharged;
   const Child& child = start_child([](Child& made) {
     const ListedStreams listed;
+    simulation().fibers().memory().prepare_for_fork();
     made.process = next<::fork>("fork")();
     if (made.process == 0) {
       parent_process = in_program() ? find_process(simulation().rank()) : parent_process;

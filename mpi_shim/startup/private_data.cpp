@@ -24,6 +24,15 @@
 #include "mpi_shim/threads/program_thread.hpp"
 
 namespace mupi::shim {
+namespace {
+
+// libgfortran only hands it to posix_spawn(), which adds the job's variables itself.
+bool reads_whole_environment(const ElfObject* object) {
+  return (object->mentions("environ") || object->mentions("__environ")) &&
+         !object->name().starts_with("libgfortran.so");
+}
+
+}  // namespace
 
 void make_private(void* address, std::size_t bytes) {
   if (!simulation().is_swapped(address, bytes)) {
@@ -70,7 +79,7 @@ void make_program_private() {
   prepare_sleep(objects);
   // A program that reads the whole environment never asks for these by name. Whether it does so
   // through the third parameter of main() cannot be seen, so a small job gets them anyway.
-  if (any_mentions(objects, {"environ", "__environ"}) ||
+  if (std::ranges::any_of(objects, reads_whole_environment) ||
       simulation().config().ranks <= most_ranks_with_early_copies) {
     make_private(environ);
     program->constructors.insert(program->constructors.begin(),

@@ -11,6 +11,8 @@ namespace {
 constexpr std::size_t most_assembled_bytes = std::size_t{1} << 30;
 // The workers together hold two copies of an Alltoall's blocks.
 constexpr std::size_t most_transposed_bytes = std::size_t{1} << 31;
+// In smaller groups messages cost little, and also follow a rank that comes late.
+constexpr std::size_t fewest_transposing_ranks = 512;
 
 }  // namespace
 
@@ -60,7 +62,7 @@ bool can_carry(const Machine& machine, const Plan& plan, const Signature& signat
       return bytes <= most_assembled_bytes;
     case Call::alltoall:
       return bytes != 0 && bytes <= most_transposed_bytes / ranks / ranks &&
-             !releases_together(machine);
+             (!releases_together(machine) || ranks >= fewest_transposing_ranks);
     default:
       return false;
   }

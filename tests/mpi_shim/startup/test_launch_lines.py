@@ -101,7 +101,7 @@ def test_other_wrappers_run_once(launch, script):
     ("-np 6 --hostfile hosts", "0 0 0 1 2 2", "too few slots"),
     ("-np 1 -H a:2 ./a @h : -np 1 -H b ./a @h : -np 1 -H a:2", "0 1 0", ""),
     ("-np 4 --machine archer2 --map-by ppr:2:node", "0 0 1 1", "and not the machine's 128"),
-    ("-np 4 --machine archer2 --map-by socket:PE=64", "0 0 1 1", "and not the machine's 128"),
+    ("-np 4 --machine archer2 --map-by socket:PE=64", "0 0 1 1", ""),
     ("-np 4 -N 4 --map-by ppr:2:node", "0 0 0 0", "--ranks-per-node 4 holds"),
     ("-np 2 --map-by ppr:2:socket", "0 1", "has no sockets"),
     ("-np 2 --mca rmaps_base_mapping_policy node", "0 1", "use --map-by"),
