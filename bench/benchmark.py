@@ -2,11 +2,11 @@
 """Measures mupi's speed and memory, each as a ratio to a reference taken in the same run.
 
 Build first (jobs/demo.sh), and run nothing else meanwhile. All parts together need 2 cores,
-20 GiB and 10 to 25 minutes. The comparison with SMPI needs Debian's libsimgrid-dev.
+20 GiB and 10 to 25 minutes. The comparison with SMPI needs Debian's libsimgrid-dev, and the
+applications their packages.
 """
 
 import argparse
-import shutil
 import statistics
 import tempfile
 from collections.abc import Callable
@@ -14,19 +14,12 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from measuring import BUILD, ROOT, Word, median_of, mpirun, print_header, print_row, simulate, timed
+from everyday import everyday_patterns
+from measuring import (BUILD, MILLION, ROOT, Word, floor_nanoseconds, median_of, mpirun,
+                       print_header, print_row, simulate, timed)
+from peers import against_smpi
 
-MILLION = 1_048_576
 BUFFER_BYTES = 2 * 1024 * 8  # What each rank of the allreduce loop allocates itself.
-
-SMPI_SETTINGS = ["smpi/privatization:no", "contexts/stack-size:64", "contexts/guard-size:0",
-                 "smpi/barrier:ompi_tree"]
-SMPI_PLATFORM = """<?xml version='1.0'?>
-<!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
-<platform version="4.1">
-  <cluster id="flat" prefix="n" suffix="" radical="0-{last}" speed="1Gf" bw="10GBps" lat="0.5us"/>
-</platform>
-"""
 
 
 def loop(call: str, iterations: int) -> list[Word]:
@@ -47,7 +40,7 @@ def step_time(call: str, ranks: int, iterations: int, compute: str = "none") -> 
 
 
 def against_the_floor() -> None:
-    floor = median_of(3, lambda: timed(BUILD / "bench/floor", MILLION, 20).number())
+    floor = floor_nanoseconds()
     print_row("the floor: a bare resume, 1,048,576 fibers", f"{floor:.1f} ns")
     for call, target in (("barrier", 2.5), ("ring", 6), ("ring-back", 6)):
         cost = step_time(call, MILLION, 20)
@@ -140,23 +133,9 @@ def paper_sizes() -> None:
                   "B a rank", at_most=100)
 
 
-def against_smpi() -> None:
-    if shutil.which("smpicc") is None:
-        print_row("against SMPI", "not measured: install libsimgrid-dev")
-        return
-    ranks = 4096
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        timed("smpicc", "-O2", ROOT / "bench/loops.c", "-o", folder / "loops")
-        (folder / "flat.xml").write_text(SMPI_PLATFORM.format(last=ranks - 1))
-        for call, iterations in (("barrier", 100), ("ring", 100), ("allreduce", 10)):
-            theirs = timed("smpirun", "-np", ranks, "-platform", "flat.xml",
-                           *(f"--cfg={setting}" for setting in SMPI_SETTINGS),
-                           "./loops", call, iterations, folder=folder).seconds
-            ours = median_of(5, lambda: simulate(loop(call, iterations), ranks, 2,
-                                                 "measured").seconds)
-            print_row(f"{iterations} × {call}, 4,096 ranks, whole process",
-                      f"{ours * 1e3:.0f} ms; SMPI {theirs:.1f} s", theirs / ours, at_least=300)
+def applications(lulesh: list[Path] | None) -> None:
+    script = ROOT / "validation/programs/simulation_cost.py"
+    print(timed(script, *(lulesh or [])[:1]).output, end="", flush=True)
 
 
 def phold(ross: Path | None) -> None:
@@ -189,17 +168,21 @@ def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "floor": against_the_floor, "workers": two_workers, "allreduce": allreduce,
         "machine": realistic_machine, "profile": profile_cost,
-        "paper": paper_sizes, "smpi": against_smpi, "phold": partial(phold, None)}
+        "paper": paper_sizes, "everyday": everyday_patterns,
+        "applications": lambda: applications(arguments.lulesh),
+        "smpi": lambda: against_smpi(arguments.lulesh), "phold": lambda: phold(arguments.ross)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",
                         help=f"some of {', '.join(parts)} (default: all)")
     parser.add_argument("--ross", type=Path, metavar="PHOLD", help="ROSS's phold program")
+    parser.add_argument("--lulesh", type=Path, nargs=2, metavar=("MPI", "SMPI"),
+                        help="LULESH as built with mpicxx, and with smpicxx")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.parts if name not in parts]:
         parser.error(f"no part is called {unknown[0]}")
-    if arguments.ross is not None and not arguments.ross.is_file():
-        parser.error(f"{arguments.ross} is no file")
-    parts["phold"] = partial(phold, arguments.ross)
+    for path in (arguments.ross, *(arguments.lulesh or ())):
+        if path is not None and not path.is_file():
+            parser.error(f"{path} is no file")
     print_header()
     for name in arguments.parts or parts:
         parts[name]()

@@ -1,7 +1,7 @@
 // A plain loop of one MPI call, which checks its result and prints nothing unless that is wrong.
 // The same file is built for mupi and for SimGrid's SMPI, so it has no globals.
 //
-// usage: loops barrier|ring|ring-back|allreduce|short-allreduce ITERATIONS
+// usage: loops barrier|ring|ring-back|allreduce|short-allreduce|halo ITERATIONS
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -44,6 +44,38 @@ static int allreduces(long iterations, int rank, int size, int doubles) {
   return right;
 }
 
+// Exchanges a double with six neighbours on a periodic grid, and then takes a maximum.
+static int halos(long iterations, int rank, int size) {
+  enum { SIDES = 6 };
+  int extents[3] = {0, 0, 0};
+  int peers[SIDES];
+  int right = 1;
+  MPI_Comm grid = MPI_COMM_NULL;
+  MPI_Dims_create(size, 3, extents);
+  MPI_Cart_create(MPI_COMM_WORLD, 3, extents, (int[]){1, 1, 1}, 0, &grid);
+  for (int side = 0; side < SIDES; side += 2) {
+    MPI_Cart_shift(grid, side / 2, 1, &peers[side], &peers[side + 1]);
+  }
+  for (long left = iterations; left > 0; --left) {
+    double own = rank;
+    double theirs[SIDES];
+    MPI_Request requests[2 * SIDES];
+    for (int side = 0; side < SIDES; ++side) {
+      MPI_Irecv(&theirs[side], 1, MPI_DOUBLE, peers[side], side, grid, &requests[side]);
+    }
+    for (int side = 0; side < SIDES; ++side) {
+      MPI_Isend(&own, 1, MPI_DOUBLE, peers[side], side ^ 1, grid, &requests[SIDES + side]);
+    }
+    MPI_Waitall(2 * SIDES, requests, MPI_STATUSES_IGNORE);
+    for (int side = 0; side < SIDES; ++side) {
+      right &= theirs[side] == peers[side];
+    }
+    MPI_Allreduce(&own, theirs, 1, MPI_DOUBLE, MPI_MAX, grid);
+    right &= theirs[0] == size - 1;
+  }
+  return right;
+}
+
 int main(int argc, char** argv) {
   int rank = 0;
   int size = 0;
@@ -63,8 +95,11 @@ int main(int argc, char** argv) {
     right = allreduces(iterations, rank, size, 1024);
   } else if (strcmp(call, "short-allreduce") == 0) {
     right = allreduces(iterations, rank, size, 1);
+  } else if (strcmp(call, "halo") == 0) {
+    right = halos(iterations, rank, size);
   } else {
-    fputs("usage: loops barrier|ring|ring-back|allreduce|short-allreduce ITERATIONS\n", stderr);
+    fputs("usage: loops barrier|ring|ring-back|allreduce|short-allreduce|halo ITERATIONS\n",
+          stderr);
     MPI_Abort(MPI_COMM_WORLD, 2);
   }
   if (!right) {

@@ -16,6 +16,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("MUPI_BUILD_DIR", ROOT / "build"))
 
+MILLION = 1_048_576
+
 Word = str | int | float | Path
 
 
@@ -64,6 +66,10 @@ def simulate(program: Sequence[Word], ranks: int, workers: int = 2,
 
 def median_of(repeats: int, measure: Callable[[], float]) -> float:
     return statistics.median(measure() for _ in range(repeats))
+
+
+def floor_nanoseconds() -> float:
+    return median_of(3, lambda: timed(BUILD / "bench/floor", MILLION, 20).number())
 
 
 def print_header() -> None:

@@ -81,9 +81,11 @@ std::optional<Role> role_of(std::string_view name) {
 }
 
 // A cost that all threads pay as they come is the same as one after the last has come.
-void pass_team_cost(Duration (ThreadCosts::*cost)(int) const) {
+void pass_team_cost(TeamStep step) {
   const int team = runtime().team_size();
-  simulation().advance_to(simulation().now() + (simulation().machine().threads.*cost)(team));
+  simulation().advance_to(
+      simulation().now() +
+      simulation().machine().threads.of(step, team, simulation().config().measures_compute()));
 }
 
 // Before a body the thread has only been in the library, whose time the machine gives.
@@ -95,7 +97,7 @@ void begin_body(Body body, Role role) {
   if (role == Role::region) {
     simulation().locals().measuring_paused =
         simulation().state().part<RegionStart>().measuring_paused;
-    pass_team_cost(&ThreadCosts::fork_of);
+    pass_team_cost(TeamStep::fork);
   }
 }
 
@@ -111,7 +113,7 @@ void run_body(void* data, Body body) {
   if (own_scheduler() != nullptr) {  // It may have forked.
     const CallScopeAt scope(openmp_call, reinterpret_cast<char*>(body) + 1);
     if (role == Role::region) {
-      pass_team_cost(&ThreadCosts::barrier_of);
+      pass_team_cost(TeamStep::barrier);
     }
   }
 }
@@ -143,7 +145,7 @@ void* enter_runtime(const void* data, CallWords& arguments, const void* return_a
   if (has_threads) {
     const CallScopeAt scope(openmp_call, return_address);
     if (entry.role == Role::barrier) {
-      pass_team_cost(&ThreadCosts::barrier_of);
+      pass_team_cost(TeamStep::barrier);
     }
   }
   return entry.function;

@@ -19,6 +19,8 @@ void prepare_thread_libraries(Config& config) {
     setenv("GOMP_SPINCOUNT", "0", 1);
     setenv("KMP_BLOCKTIME", "0", 1);
     setenv("OPENBLAS_THREAD_TIMEOUT", "4", 1);  // The least.
+    // LLVM's library would ask the host's processor where each of the rank's cores lies.
+    setenv("KMP_TOPOLOGY_METHOD", "flat", 1);
   }
 }
 

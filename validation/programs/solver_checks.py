@@ -33,15 +33,20 @@ def residuals(result: Result) -> list[str]:
     return re.findall(r"Solving for .*", result.output)
 
 
+def cavity_command(bench: Bench, side: int) -> list[str]:
+    """Divides the case among a square of ranks."""
+    script = (f"cp -r {shlex.quote(CAVITY)}/. . && mv parts system/decomposeParDict && "
+              "sed -i 's/^endTime .*/endTime 0.1;/' system/controlDict && "
+              "blockMesh && decomposePar")
+    case = bench.run([*OPENFOAM, "sh", "-c", script],
+                     {"parts": DECOMPOSITION.format(ranks=side * side, side=side)}).folder
+    return [*OPENFOAM, "icoFoam", "-parallel", "-case", str(case)]
+
+
 def openfoam(bench: Bench) -> str:
     for side in (2, 4):
         ranks = side * side
-        script = (f"cp -r {shlex.quote(CAVITY)}/. . && mv parts system/decomposeParDict && "
-                  "sed -i 's/^endTime .*/endTime 0.1;/' system/controlDict && "
-                  "blockMesh && decomposePar")
-        case = bench.run([*OPENFOAM, "sh", "-c", script],
-                         {"parts": DECOMPOSITION.format(ranks=ranks, side=side)}).folder
-        command = [*OPENFOAM, "icoFoam", "-parallel", "-case", str(case)]
+        command = cavity_command(bench, side)
         native = residuals(bench.native(ranks, command))
         simulated = residuals(bench.simulated(ranks, ["--workers", "1", *command]))
         require(len(native) == 80 and native == simulated,
@@ -54,14 +59,13 @@ def energies(result: Result) -> list[float]:
 
 
 def nwchem(bench: Bench) -> str:
-    """Its static data make each switch of ranks dear, so only the short task shares a worker."""
     command = ["nwchem.openmpi", "water.nw"]
     native = energies(bench.native(4, command, {"water.nw": WATER + DFT}))
     require(len(native) == 2, "NWChem printed no energies")
-    for workers, job, wanted in (("4", WATER + DFT, native), ("1", WATER, native[:1])):
-        options = ["--workers", workers, "--compute", "measured" if workers == "4" else "none"]
-        found = energies(bench.simulated(4, [*options, *command], {"water.nw": job}))
-        require(len(found) == len(wanted)
-                and all(math.isclose(a, b, rel_tol=0, abs_tol=1e-8) for a, b in zip(found, wanted)),
-                f"{found} is not the native {wanted}")
+    for workers in ("4", "1"):
+        found = energies(bench.simulated(4, ["--workers", workers, *command],
+                                         {"water.nw": WATER + DFT}))
+        require(len(found) == len(native)
+                and all(math.isclose(a, b, rel_tol=0, abs_tol=1e-8) for a, b in zip(found, native)),
+                f"{found} is not the native {native}")
     return "the native SCF and DFT energies of water within 1e-8 hartree on 4 ranks"
