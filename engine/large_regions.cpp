@@ -80,7 +80,10 @@ void LargeRegions::add(std::span<std::byte> live, std::size_t filled) {
 // A watched page takes a word for each fiber, and a switch then takes a system call.
 std::size_t LargeRegions::smallest_watched() const {
   constexpr ProcessId many_fibers = 8192;
-  return count_ <= many_fibers ? std::size_t{48} << 10 : smallest_remapped;
+  if (count_ > many_fibers) {
+    return smallest_remapped;
+  }
+  return std::size_t{watched_ != nullptr ? 16U : 48U} << 10;
 }
 
 void LargeRegions::add_pages(std::span<std::byte> pages, bool zero) {

@@ -1,6 +1,7 @@
 #include "engine/page_copies.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "engine/pool.hpp"
@@ -33,6 +34,7 @@ void PageCopies::forget(ProcessId index) {
 
 bool PageCopies::take(ProcessId index, const Word* page, DifferenceFinder find_differences) {
   const std::size_t length = find_differences(page, base(), page_words, in_place_.data());
+  std::ranges::transform(ever_differing_, in_place_, ever_differing_.begin(), std::bit_or());
   Copy*& copy = copies_[index];
   if (length == 0) {
     const bool had_copy = copy != nullptr;
@@ -67,6 +69,14 @@ void PageCopies::put(ProcessId index, Word* page) {
   }
   if (copy != nullptr) {
     apply_differences(page, in_place_.data(), in_place_.size(), copy->values());
+  }
+}
+
+void PageCopies::list_differing(Word* page, std::vector<Word*>& places) const {
+  for (std::size_t group = 0; group < ever_differing_.size(); ++group) {
+    for (Word rest = ever_differing_[group]; rest != 0; rest &= rest - 1) {
+      places.push_back(page + (group * words_in_group) + std::countr_zero(rest));
+    }
   }
 }
 
@@ -113,6 +123,7 @@ void PageCopies::rebase() {
     }
   }
   const DifferenceFinder find_differences = difference_finders().back();
+  ever_differing_ = {};
   for (ProcessId index = 0; index < count_; ++index) {
     put(index, page.data());
     take(index, page.data(), find_differences);

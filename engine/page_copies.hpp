@@ -25,6 +25,9 @@ class PageCopies {
   bool take(ProcessId index, const Word* page, DifferenceFinder find_differences);
   // Turns the page in place into that fiber's copy.
   void put(ProcessId index, Word* page);
+  // The words of the page that differ in any copy. Others may store any fiber's there.
+  void list_differing(Word* page, std::vector<Word*>& places) const;
+  void expect_any_in_place() { in_place_ = ever_differing_; }
   // Writes all of that fiber's copy to a page of its own, and forgets it.
   void move_out(ProcessId index, Word* page);
   void forget(ProcessId index);
@@ -44,7 +47,8 @@ class PageCopies {
   [[nodiscard]] Masks words_changed_alike() const;
 
   alignas(64) std::array<Word, page_words> base_{};
-  Masks in_place_{};  // Where the page in place differs from the base.
+  Masks in_place_{};        // Where the page in place differs from the base.
+  Masks ever_differing_{};  // Since the last change of the base.
   ProcessId count_;
   ProcessId differing_ = 0;  // Fibers with a Copy.
   std::vector<Copy*> copies_;

@@ -25,6 +25,7 @@ WatchedRegion::WatchedRegion(std::span<std::byte> live, bool is_zero, ProcessId 
       count_(count),
       may_move_(may_move),
       find_differences_(difference_finders().back()),
+      cold_words_(count),
       by_number_(watch_.pages()),
       histories_(watch_.pages()) {}
 
@@ -39,6 +40,7 @@ void WatchedRegion::find_written() {
     if (Page* page = by_number_[number]; page == nullptr) {
       fresh.push_back(number);
     } else if (!page->is_hot) {
+      note_cold_change();
       heat(*page);
     }
   });
@@ -53,12 +55,18 @@ void WatchedRegion::find_written() {
   }
 }
 
+void WatchedRegion::note_cold_change() {
+  cold_words_.clear();
+  cold_since_ = switches_;
+}
+
 void WatchedRegion::heat(Page& page) {
   if (History& history = histories_[page.number]; history.cooled_at != 0) {
     const bool has_paid = switches_ - history.cooled_at > 4 * least_patience;
     history.doublings = has_paid ? history.doublings / 2
                                  : std::min<unsigned>(history.doublings + 1, most_doublings);
   }
+  hot_.push_back(&page);
   page.is_hot = true;
   page.last_change = switches_;
   page.next_rebase = switches_ + patience(page.number);
@@ -85,15 +93,15 @@ void WatchedRegion::cool(Page& page) {
   std::copy_n(watch_.live(page.number), page_words, watch_.in_file(page.number));
   watch_.forget_writes(page.number);
   page.is_hot = false;
+  if (!page.copies.are_all_alike()) {
+    note_cold_change();
+  }
   histories_[page.number].cooled_at = switches_;
 }
 
 void WatchedRegion::take_hot_pages(ProcessId index) {
   bool has_cooled = false;
-  for (const auto& page : pages_) {
-    if (!page->is_hot) {
-      continue;
-    }
+  for (Page* page : hot_) {
     if (page->copies.take(index, watch_.live(page->number), find_differences_)) {
       page->last_change = switches_;
     }
@@ -106,6 +114,7 @@ void WatchedRegion::take_hot_pages(ProcessId index) {
     }
   }
   if (has_cooled) {
+    std::erase_if(hot_, [](const Page* page) { return !page->is_hot; });
     std::erase_if(pages_, [this](const auto& page) {
       const bool is_common = !page->is_hot && page->copies.are_all_alike();
       by_number_[page->number] = is_common ? nullptr : page.get();
@@ -171,12 +180,39 @@ void WatchedRegion::discard(ProcessId index, bool after_faults) {
   }
 }
 
+// The lists pay only if the same pages stay cold for some turns of each fiber.
+void WatchedRegion::put_cold_pages(ProcessId index) {
+  const bool lists = switches_ - cold_since_ > 2 * static_cast<std::uint64_t>(count_);
+  const bool lists_places = lists && !cold_words_.has_places();
+  std::vector<Word*> places;
+  for (const auto& page : pages_) {
+    if (page->is_hot) {
+      continue;
+    }
+    page->copies.put(index, watch_.in_file(page->number));
+    if (lists) {
+      page->copies.expect_any_in_place();
+    }
+    if (lists_places) {
+      page->copies.list_differing(watch_.in_file(page->number), places);
+    }
+  }
+  if (lists_places) {
+    cold_words_.set_places(std::move(places));
+  }
+  if (lists) {
+    cold_words_.remember(index);
+  }
+}
+
 void WatchedRegion::load(ProcessId index) {
   if (moved_ == nullptr) {
     const std::uint64_t start = host_ticks();
-    for (const auto& page : pages_) {
-      page->copies.put(index,
-                       page->is_hot ? watch_.live(page->number) : watch_.in_file(page->number));
+    for (Page* page : hot_) {
+      page->copies.put(index, watch_.live(page->number));
+    }
+    if (hot_.size() != pages_.size() && !cold_words_.put(index)) {
+      put_cold_pages(index);
     }
     load_ticks_ = host_ticks() - start;
     return;
@@ -197,6 +233,7 @@ void WatchedRegion::prepare_for_fork() {
       volatile Word* first = watch_.live(page->number);
       const Word value = *first;
       *first = value;
+      note_cold_change();
       heat(*page);
     }
   }

@@ -11,6 +11,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/cold_words.hpp"
 #include "engine/large_regions.hpp"
 #include "engine/page_copies.hpp"
 #include "engine/page_watch.hpp"
@@ -37,7 +38,7 @@ class WatchedRegion {
 
     PageCopies copies;
     std::size_t number;
-    bool is_hot = true;
+    bool is_hot = false;
     std::uint64_t last_change = 0;  // These count switches.
     std::uint64_t next_rebase = 0;
   };
@@ -51,6 +52,8 @@ class WatchedRegion {
   void take_hot_pages(ProcessId index);
   void cool(Page& page);
   void heat(Page& page);
+  void put_cold_pages(ProcessId index);
+  void note_cold_change();
   void move_to_file();
   [[nodiscard]] std::uint64_t patience(std::size_t page) const;
   [[nodiscard]] bool should_move(std::uint64_t ticks);
@@ -62,6 +65,9 @@ class WatchedRegion {
   bool may_cool_ = true;
   DifferenceFinder find_differences_;
   std::vector<std::unique_ptr<Page>> pages_;  // The hot and the cold ones.
+  std::vector<Page*> hot_;
+  ColdWords cold_words_;
+  std::uint64_t cold_since_ = 0;  // The last switch that changed which are cold.
   std::vector<Page*> by_number_;
   std::vector<History> histories_;  // By number.
   std::uint64_t switches_ = 0;

@@ -128,6 +128,21 @@ TEST_P(WatchedPages, WritesAfterALongQuietAreSeen) {
   }
 }
 
+TEST_P(WatchedPages, RandomWritesAndPausesLoseNothing) {
+  std::mt19937 random(11);
+  for (int step = 0; step < 150; ++step) {
+    const std::size_t place = (random() % 5 * page) + (random() % 6 * 520);
+    const unsigned writers = random() % 8;
+    const int spread = static_cast<int>(random() % 2);
+    take_turns(1, [&](ProcessId fiber) {
+      if ((writers >> fiber & 1) != 0 || writers == 0) {
+        write(fiber, place, (step % 3) + (fiber * spread));
+      }
+    });
+    take_turns(static_cast<int>(random() % 400));
+  }
+}
+
 TEST_P(WatchedPages, SoAreTheKernelsWrites) {
   write_each_kind(1);
   take_turns(200);
