@@ -4,7 +4,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from measuring import BUILD, ROOT, Word, floor_nanoseconds, median_of, print_row, simulate, timed
+from measuring import (BUILD, ROOT, Word, floor_nanoseconds, median_of, mpirun, print_row, simulate,
+                       timed)
 
 LOOPS = BUILD / "bench/loops"
 PATTERNS = BUILD / "bench/patterns"
@@ -56,11 +57,16 @@ def fortran() -> None:
 
 
 def many_sources() -> None:
-    for mode, label in (("waitany", "`MPI_Waitany`"), ("by-tag", "tag")):
+    few, many = (timed(*mpirun(1), PATTERNS, "own-waitany", count).number()
+                 for count in (10_000, 100_000))
+    print_row("Open MPI's `MPI_Waitany`: 100,000 requests against 10,000",
+              f"{many:.2f} s against {few:.2f} s", many / few)
+    for mode, label, growth in (("waitany", "`MPI_Waitany`", max(round(many / few), 15)),
+                                ("by-tag", "tag", 15)):
         few, many = (median_of(3, lambda: simulate([PATTERNS, mode], ranks, 1).seconds)
                      for ranks in (10_000, 100_000))
         print_row(f"a message from each rank, by {label}: 100,000 against 10,000",
-                  f"{many:.2f} s against {few:.2f} s", many / few, at_most=15)
+                  f"{many:.2f} s against {few:.2f} s", many / few, at_most=growth)
 
 
 def static_data() -> None:

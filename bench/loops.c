@@ -45,7 +45,8 @@ static int allreduces(long iterations, int rank, int size, int doubles) {
 }
 
 // Exchanges a double with six neighbours on a periodic grid, and then takes a maximum.
-static int halos(long iterations, int rank, int size) {
+// It stays out of main(), where its arrays would be parked with the ranks of every other loop.
+__attribute__((noinline)) static int halos(long iterations, int rank, int size) {
   enum { SIDES = 6 };
   int extents[3] = {0, 0, 0};
   int peers[SIDES];

@@ -1,7 +1,6 @@
-// Everyday patterns that are costly to simulate. Each checks its result, and prints nothing unless
-// that is wrong.
+// Everyday patterns that are costly to simulate. Each checks its result.
 //
-// usage: patterns alltoall ITERATIONS BYTES | waitany | by-tag
+// usage: patterns alltoall ITERATIONS BYTES | waitany | own-waitany COUNT | by-tag
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -28,26 +27,42 @@ static int alltoalls(long iterations, int bytes) {
   return right;
 }
 
-// Rank 0 has a receive for each of the others, whose messages come in no order.
-static int take_as_they_come(void) {
-  if (rank != 0) {
-    usleep(rank * 613L % 997);
-    return MPI_Send(&rank, 1, MPI_INT, 0, 0, MPI_COMM_WORLD) == MPI_SUCCESS;
-  }
-  MPI_Request* requests = malloc(size * sizeof(MPI_Request));
-  int* values = calloc(size, sizeof(int));
+// Message i of `count` has the value i, and comes from rank i or else from this one.
+static int drain(int count, int is_own) {
+  MPI_Request* requests = malloc(count * sizeof(MPI_Request));
+  int* values = calloc(count, sizeof(int));
   int right = requests != NULL && values != NULL;
-  for (int source = 0; right && source < size; ++source) {
-    MPI_Irecv(&values[source], 1, MPI_INT, source != 0 ? source : MPI_PROC_NULL, 0, MPI_COMM_WORLD,
-              &requests[source]);
+  for (int index = 0; right && index < count; ++index) {
+    const int source = is_own ? rank : index;
+    MPI_Irecv(&values[index], 1, MPI_INT, source, 0, MPI_COMM_WORLD, &requests[index]);
+    if (source == rank) {
+      MPI_Send(&index, 1, MPI_INT, rank, 0, MPI_COMM_WORLD);
+    }
   }
-  for (int left = size; right && left > 0; --left) {
-    int source = 0;
-    MPI_Waitany(size, requests, &source, MPI_STATUS_IGNORE);
-    right = values[source] == source;
+  for (int left = count; right && left > 0; --left) {
+    int index = 0;
+    MPI_Waitany(count, requests, &index, MPI_STATUS_IGNORE);
+    right = values[index] == index;
   }
   free((void*)requests);
   free(values);
+  return right;
+}
+
+// Rank 0 has a receive for each rank, and the messages come in no order.
+static int take_as_they_come(void) {
+  if (rank == 0) {
+    return drain(size, 0);
+  }
+  usleep(rank * 613L % 997);
+  return MPI_Send(&rank, 1, MPI_INT, 0, 0, MPI_COMM_WORLD) == MPI_SUCCESS;
+}
+
+// As many requests on one rank, which a real MPI can do too. It prints the seconds.
+static int take_own(int count) {
+  const double start = MPI_Wtime();
+  const int right = drain(count, 1);
+  printf("%.6f s\n", MPI_Wtime() - start);
   return right;
 }
 
@@ -72,10 +87,13 @@ int main(int argc, char** argv) {
     right = alltoalls(strtol(argv[2], NULL, 10), (int)strtol(argv[3], NULL, 10));
   } else if (argc == 2 && strcmp(argv[1], "waitany") == 0) {
     right = take_as_they_come();
+  } else if (argc == 3 && strcmp(argv[1], "own-waitany") == 0) {
+    right = take_own((int)strtol(argv[2], NULL, 10));
   } else if (argc == 2 && strcmp(argv[1], "by-tag") == 0) {
     right = take_by_tag();
   } else {
-    fputs("usage: patterns alltoall ITERATIONS BYTES | waitany | by-tag\n", stderr);
+    fputs("usage: patterns alltoall ITERATIONS BYTES | waitany | own-waitany COUNT | by-tag\n",
+          stderr);
     MPI_Abort(MPI_COMM_WORLD, 2);
   }
   if (!right) {
