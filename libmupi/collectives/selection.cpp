@@ -43,6 +43,12 @@ bool Selector::decide(const Group& group, const Signature& signature, int pieces
   if (signature.call == Call::barrier && config_.machine.barrier_time != Duration()) {
     return true;
   }
+  if (config_.machine.has_topology()) {
+    // Among scattered ranks the slowest pairs of the rounds do not follow each other.
+    return config_.collectives == CollectiveMode::leader && group.is_strided() &&
+           config_.machine.placement == Placement::block &&
+           leader::can_leave_links_out(*plan(signature, group, pieces), signature);
+  }
   return !config_.wants_messages() &&
          leader::can_carry(config_.machine, *plan(signature, group, pieces), signature);
 }

@@ -8,6 +8,7 @@
 
 #include "engine/host_clock.hpp"
 #include "libmupi/collectives/call_counts.hpp"
+#include "libmupi/collectives/leader/scope.hpp"
 #include "libmupi/network/link_use.hpp"
 #include "libmupi/network/routed_model.hpp"
 #include "libmupi/process/host_usage.hpp"
@@ -67,6 +68,13 @@ std::optional<Summary> gather_summary(Simulation& simulation) {
   if (machine.has_topology()) {
     const Time finish = summary.total.latest_finish;
     summary.notes = link_use.summary_lines(machine, finish);
+    if (summary.total.collective_calls.leader != 0 &&
+        summary.config.collectives == CollectiveMode::leader &&
+        machine.ranks >= collectives::leader::fewest_ranks_off_links) {
+      summary.notes.emplace_back(
+          "small barriers and allreduces in large groups met no queues at links; if links are busy "
+          "during those, use --collectives messages");
+    }
     summary.sections.push_back({.key = "network", .json = link_use.json(machine, finish)});
   } else if (!machine.has_links() && machine.ranks > 1) {
     summary.notes.emplace_back(

@@ -6,6 +6,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "libmupi/collectives/leader/scope.hpp"
+#include "libmupi/support/mix.hpp"
 
 namespace mupi::collectives::leader {
 namespace {
@@ -64,11 +65,37 @@ CallCosts::CallCosts(Simulation& simulation, const Group& group)
       path_finder_(simulation.machine(), network::model_of(simulation), group) {}
 
 Timing CallCosts::timing(const Signature& signature, const Pieces& data) {
-  if (releases_together(simulation_.machine())) {
-    const Plan& plan = *selector_.plan(signature, group_, data.size());
-    return {path_finder_.find(*plan.only_phase()->rounds, data)};
+  const Plan& plan = *selector_.plan(signature, group_, data.size());
+  const Duration routes =
+      simulation_.machine().has_topology() ? cost::scaled(route_time(), plan.factor) : Duration();
+  Timing timing = releases_together(simulation_.machine())
+                      ? Timing{path_finder_.find(*plan.only_phase()->rounds, data)}
+                      : replayed(signature, data);
+  timing.routes = routes;
+  return timing;
+}
+
+// Each round has pairs at twice the last one's distance, and the slowest of them set the pace.
+Duration CallCosts::route_time() {
+  constexpr int sampled_pairs = 64;
+  if (route_time_) {
+    return *route_time_;
   }
-  return replayed(signature, data);
+  const network::NetworkModel& network = network::model_of(simulation_);
+  const auto size = static_cast<std::uint64_t>(group_.size());
+  Duration all;
+  for (std::uint64_t distance = 1; distance < size; distance *= 2) {
+    Duration slowest;
+    for (int pair = 0; pair < sampled_pairs; ++pair) {
+      const std::uint64_t member = mix(distance, pair) % size;
+      const Rank from = group_.world_rank(static_cast<int>(member));
+      const Rank to = group_.world_rank(static_cast<int>((member ^ distance) % size));
+      slowest =
+          std::max(slowest, network.latency(from, to) - network.idle_cost(from, to, 0).latency());
+    }
+    all += slowest;
+  }
+  return route_time_.emplace(all);
 }
 
 std::shared_ptr<TreeCosts> CallCosts::tree(const Signature& signature) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -17,6 +18,7 @@ namespace mupi::collectives::leader {
 struct Timing {
   CriticalPaths paths;
   std::shared_ptr<Lags> lags{};  // Null if all leave together.
+  Duration routes{};             // What a topology's routers add for all.
 };
 
 class CallCosts {
@@ -38,12 +40,14 @@ class CallCosts {
 
  private:
   const std::shared_ptr<const cost::Layout>& layout();
+  Duration route_time();
   const Timing& replayed(const Signature& signature, const Pieces& data);
 
   Simulation& simulation_;
   const Group& group_;
   Selector& selector_;
   PathFinder path_finder_;
+  std::optional<Duration> route_time_;
   std::shared_ptr<const cost::Layout> layout_;
   std::vector<std::pair<Signature, std::shared_ptr<TreeCosts>>> trees_;  // The oldest first.
 };

@@ -32,6 +32,13 @@ bool releases_together(const Machine& machine) {
          is_plain(machine.between_nodes);
 }
 
+bool can_leave_links_out(const Plan& plan, const Signature& signature) {
+  constexpr std::size_t most_bytes = 64;
+  return plan.ranks >= fewest_ranks_off_links && signature.bytes <= most_bytes &&
+         (signature.call == Call::barrier || signature.call == Call::allreduce) &&
+         (plan.algorithm.ends_with("recursive_doubling") || plan.algorithm == "bruck");
+}
+
 bool can_carry(const Machine& machine, const Plan& plan, const Signature& signature) {
   if (plan.phases.empty()) {
     return false;

@@ -22,4 +22,9 @@ bool releases_together(const Machine& machine);
 // On an intracommunicator.
 bool can_carry(const Machine& machine, const Plan& plan, const Signature& signature);
 
+// On a topology, messages cost an event at each link. So in a large group a call of a few bytes, in
+// which each rank hears from one further away in each round, is priced by its routes instead.
+inline constexpr int fewest_ranks_off_links = 4096;
+bool can_leave_links_out(const Plan& plan, const Signature& signature);
+
 }  // namespace mupi::collectives::leader

@@ -88,7 +88,7 @@ void Synchronised::wake_blocked(Time end) {
 }
 
 void Synchronised::release() {
-  const Duration late = late_cost();
+  const Duration late = late_cost() + timing_.routes;
   const Time end = end_ + late;
   if (signature().form == Form::blocking) {
     channel().release() = {end, readers_ != 0 ? this : nullptr, late, timing_.lags,
