@@ -35,7 +35,8 @@ void Pool::release_large(void* block, std::size_t bytes) {
   std::rotate(spares_.begin(), spares_.end() - 1, spares_.end());
   std::size_t kept = 0;
   for (std::span<std::byte>& spare : spares_) {
-    if ((kept += spare.size()) > most_spare_bytes) {
+    kept += spare.size();
+    if (kept > most_spare_bytes) {
       ::operator delete(std::exchange(spare, {}).data());
     }
   }

@@ -5,7 +5,7 @@
 
 PATTERN is a regular expression whose group is the time that the program prints. In the arguments,
 {threads} stands for the number of threads. Leave the computer otherwise idle. The last row runs two
-copies of one thread at once: where that is slower than one, the host's two cores are not independent.
+copies of one thread at once: where that is slower than one, the host's cores are not independent.
 """
 
 import os

@@ -78,7 +78,7 @@ class WatchedPages : public ::testing::TestWithParam<bool> {
   static constexpr std::size_t pages = 5000;
 
   WatchedPages() { regions_.add(live_, GetParam() ? live_.size() : 0); }
-  ~WatchedPages() override {
+  void TearDown() override {
     for (ProcessId fiber = 0; fiber < 3; ++fiber) {
       regions_.load(fiber);
       regions_.discard(fiber);

@@ -41,3 +41,16 @@ def test_on_archer2_leaders_are_within_15_percent(validation, build, root, ranks
     for row in rows:
         if row.arrival in ("simultaneous", "after-barrier", "loop"):
             assert max(row.difference, row.mean_difference) <= 0.15, row
+
+
+@pytest.mark.parametrize("topology, per_node", [("torus", 1), ("dragonfly", 64), ("fat-tree", 16)])
+def test_a_small_sum_of_a_large_group_takes_its_routes(build, mupirun, topology, per_node):
+    def call(mode, workers):
+        options = ["--topology", topology, "-N", per_node, "--collectives", mode]
+        return mupirun(build("programs/one_call.c"), "allreduce", 8, ranks=4096, workers=workers,
+                       options=options)
+
+    leader, messages = call("leader", 1), call("messages", 1)
+    assert max(map(float, leader.lines)) == pytest.approx(max(map(float, messages.lines)), rel=0.05)
+    assert leader.stdout == call("leader", 3).stdout
+    assert "met no queues" in leader.stderr and "met no queues" not in messages.stderr
