@@ -8,6 +8,7 @@
 #include "apps/common/app.h"
 #include "apps/common/ping.h"
 #include "apps/common/sizes.h"
+#include "include/mupi.h"
 
 // By default they go to the paper's 16 MiB, as far as all ranks' buffers stay within 64 MiB.
 static struct sizes ping_sizes(char** argv) {
@@ -24,6 +25,10 @@ static unsigned char pattern(int rank, int index) {
 
 // After one exchange, every rank holds what the nearest even rank before it began with.
 static void check_exchange(unsigned char* buffer, int bytes) {
+  if (mupi_memory_is_folded()) {
+    ping_exchange(buffer, bytes);
+    return;
+  }
   const int rank = app_rank();
   for (int index = 0; index < bytes; ++index) {
     buffer[index] = rank % 2 == 0 ? pattern(rank, index) : 0;

@@ -14,6 +14,7 @@ extern "C" {
 /* NOLINTBEGIN(modernize-*,performance-enum-size): this header is C. */
 
 enum { MUPI_CHARGE = 1, MUPI_PAUSE_MEASURING = 2, MUPI_RESUME_MEASURING = 3 };
+enum { MUPI_ASK_FOLDING = 4, MUPI_FOLDED = 2 }; /* A request, and its answer if so. */
 
 /* The simulator's one entry point. Use the functions below. */
 __attribute__((weak, visibility("default"))) int mupi_control(int request, double value);
@@ -31,6 +32,11 @@ static __inline__ int mupi_request(int request, double value) {
 
 /* Whether the caller is a simulated rank. */
 static __inline__ int mupi_is_simulated(void) { return mupi_request(0, 0); }
+
+/* Whether --fold-memory is given, so that checks of large data would fail. */
+static __inline__ int mupi_memory_is_folded(void) {
+  return mupi_request(MUPI_ASK_FOLDING, 0) == MUPI_FOLDED;
+}
 
 /* Moves the rank's clock on, as if it had computed for so long. */
 static __inline__ void mupi_charge(double seconds) { mupi_request(MUPI_CHARGE, seconds); }

@@ -39,6 +39,7 @@ struct Config {
   bool launched = false;  // By mpirun or srun, so that each process is one worker.
   TransportChoice transport = TransportChoice::shared_memory;
   std::size_t memory_limit = 0;  // For all workers of a host. Zero leaves it to the host.
+  std::optional<std::size_t> least_folded_bytes;  // Under --fold-memory.
   Machine machine;
   int threads_per_rank = 0;  // Its simulated cores. Zero if the launch line has not said.
   ComputeMode compute = ComputeMode::measured;

@@ -34,6 +34,15 @@ std::size_t parse_stack_size(const std::string& text) {
   return (bytes + page - 1) / page * page;
 }
 
+// Run-time libraries keep their own records in smaller blocks.
+std::size_t parse_folded_size(const std::string& text) {
+  const std::size_t bytes = parse_size(text);
+  if (bytes < (std::size_t{16} << 10)) {
+    refuse("{} is less than 16KiB", in_quotes(text));
+  }
+  return bytes;
+}
+
 void declare_job_options(Options& options, Config& config) {
   options.group("The simulation");
   options.value("--workers", "W", "Real processes (default: the cores that may be used)",
@@ -71,6 +80,10 @@ void declare_job_options(Options& options, Config& config) {
   options.value("--memory-limit", "SIZE",
                 "Stop if a host's workers would need more (default: what is free)",
                 [&](const std::string& text) { config.memory_limit = parse_size(text); });
+  options.value(
+      "--fold-memory", "SIZE",
+      "Let the ranks share the memory of allocations this large, which ruins their data",
+      [&](const std::string& text) { config.least_folded_bytes = parse_folded_size(text); });
   options.value("--stack-size", "SIZE", "Each rank's stack (default 8MiB)",
                 [&](const std::string& text) { config.stack_size = parse_stack_size(text); });
 }

@@ -59,7 +59,7 @@ void declare_swept_options(Options& options, SweepPlan& plan) {
 void declare_fixed_options(Options& options, SweepPlan& plan) {
   options.group("Given to every run");
   for (const char* name : {"--compute", "--repeat", "--workers", "--lambda", "--stack-size",
-                           "--time-limit", "--timeout", "-x"}) {
+                           "--fold-memory", "--time-limit", "--timeout", "-x"}) {
     options.value(name, "VALUE", "", [&plan, name](const std::string& value) {
       plan.fixed.insert(plan.fixed.end(), {name, value});
     });

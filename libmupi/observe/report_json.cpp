@@ -107,21 +107,23 @@ void add_setting(Json& json, const std::string& name, Unit unit, const Value& va
 std::string report_json(const Summary& summary) {
   const Config& config = summary.config;
   const Time finish = summary.total.latest_finish;
-  Json report{{"format_version", report_format_version},
-              {"command", config.command},
-              {"outcome", summary.outcome},
-              {"exit_code", summary.exit_code},
-              {"ranks", config.ranks},
-              {"threads_per_rank", config.cores_per_rank()},
-              {"workers", config.partition().workers()},
-              {"lambda", config.partition().largest_block()},
-              {"compute",
-               std::array{"measured", "none", "raw"}.at(static_cast<std::size_t>(config.compute))},
-              {"collectives", config.wants_messages() ? "messages" : "leader"},
-              {"machine", nullptr},
-              {"virtual_seconds", finish.in_seconds()},
-              {"virtual_picoseconds", finish.since_start().in_picoseconds()},
-              {"wall_seconds", summary.wall_seconds}};
+  Json report{
+      {"format_version", report_format_version},
+      {"command", config.command},
+      {"outcome", summary.outcome},
+      {"exit_code", summary.exit_code},
+      {"ranks", config.ranks},
+      {"threads_per_rank", config.cores_per_rank()},
+      {"workers", config.partition().workers()},
+      {"lambda", config.partition().largest_block()},
+      {"compute",
+       std::array{"measured", "none", "raw"}.at(static_cast<std::size_t>(config.compute))},
+      {"collectives", config.wants_messages() ? "messages" : "leader"},
+      {"fold_memory_bytes", config.least_folded_bytes ? Json(*config.least_folded_bytes) : Json()},
+      {"machine", nullptr},
+      {"virtual_seconds", finish.in_seconds()},
+      {"virtual_picoseconds", finish.since_start().in_picoseconds()},
+      {"wall_seconds", summary.wall_seconds}};
   add_setting(report, "machine", unit::Section(), config.machine);
   report.update(figures_json(summary.total));
   report["collective_calls"] = {{"leader", summary.total.collective_calls.leader},

@@ -80,6 +80,11 @@ std::optional<Summary> gather_summary(Simulation& simulation) {
     summary.notes.emplace_back(
         "the network is ideal, with nothing shared; --machine archer2 is a real one");
   }
+  if (const auto least = summary.config.least_folded_bytes) {
+    summary.notes.push_back(fmt::format(
+        "the ranks shared their allocations of {} or more, so the computed results mean nothing",
+        readable_bytes(*least)));
+  }
   const std::int64_t launch = summary.config.launch_nanoseconds;
   summary.wall_seconds =
       static_cast<double>(engine::host_nanoseconds() - (launch != 0 ? launch : load_nanoseconds)) /

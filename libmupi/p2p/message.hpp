@@ -20,6 +20,7 @@ struct MessageHeader {
   network::Protocol protocol = network::Protocol::eager;
   bool has_own_clock = false;  // It is a collective's, and not the program's.
   bool arrival_is_pending = false;
+  bool is_hollow = false;           // It is from folded memory, and has a size but no data.
   Request* waiting_send = nullptr;  // Ends with the match. An address in the sender's worker.
 };
 
@@ -30,9 +31,9 @@ struct Message : MatchEntry, MessageHeader {
 
   std::byte* data() { return reinterpret_cast<std::byte*>(this + 1); }
   [[nodiscard]] engine::Bytes bytes() const {
-    return {reinterpret_cast<const std::byte*>(this + 1), size};
+    return {reinterpret_cast<const std::byte*>(this + 1), is_hollow ? 0 : size};
   }
-  [[nodiscard]] std::size_t footprint() const { return sizeof(Message) + size; }
+  [[nodiscard]] std::size_t footprint() const { return sizeof(Message) + bytes().size(); }
   [[nodiscard]] Status status() const {
     return {.source = key.source, .tag = key.tag, .bytes = size};
   }
@@ -52,7 +53,7 @@ using MessagePtr = std::unique_ptr<Message, FreeMessage>;
 
 // The time and the data are left for the caller to fill.
 inline MessagePtr make_message(const MatchKey& key, const MessageHeader& header, std::size_t size) {
-  return MessagePtr(new (engine::pool.allocate(sizeof(Message) + size))
+  return MessagePtr(new (engine::pool.allocate(sizeof(Message) + (header.is_hollow ? 0 : size)))
                         Message{{.key = key, .time = {}}, header, size});
 }
 

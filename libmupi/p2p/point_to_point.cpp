@@ -4,6 +4,7 @@
 #include <cstring>
 #include <utility>
 
+#include "libmupi/datatype/folded_addresses.hpp"
 #include "libmupi/p2p/matching.hpp"
 
 namespace mupi {
@@ -13,10 +14,14 @@ namespace {
 constexpr std::size_t unread_for_worker = std::size_t{16} << 20;
 constexpr std::size_t unread_for_rank = 1024;
 
+// Shorter data costs nothing to copy, even from folded memory.
+constexpr std::size_t shortest_hollow = 256;
+
 // What crosses between workers before a message's data.
 struct WireHead {
   MatchKey key;
   MessageHeader header;
+  std::size_t size;
 };
 
 }  // namespace
@@ -67,10 +72,17 @@ RequestPtr PointToPoint::receive(const Pattern& pattern, const Buffer& buffer, T
                                                                      const Buffer& buffer,
                                                                      SendMode mode, Time time,
                                                                      bool has_own_clock) {
-  MessagePtr message = make_message(
-      {.context = envelope.context, .source = envelope.source, .tag = envelope.tag},
-      {.from = envelope.from, .to = envelope.to, .has_own_clock = has_own_clock}, buffer.bytes());
-  buffer.pack(message->data());
+  const bool is_hollow = buffer.bytes() >= shortest_hollow && is_folded(buffer.data());
+  MessagePtr message =
+      make_message({.context = envelope.context, .source = envelope.source, .tag = envelope.tag},
+                   {.from = envelope.from,
+                    .to = envelope.to,
+                    .has_own_clock = has_own_clock,
+                    .is_hollow = is_hollow},
+                   buffer.bytes());
+  if (!is_hollow) [[likely]] {
+    buffer.pack(message->data());
+  }
   network::Transfer transfer = message->transfer();
   const network::SendTimes times = network_.send(transfer, mode, time);
   if (!has_own_clock) {
@@ -97,7 +109,7 @@ RequestPtr PointToPoint::receive(const Pattern& pattern, const Buffer& buffer, T
 
 void PointToPoint::send_remote(const Message& message) {
   engine::Engine& engine = simulation_.engine();
-  const WireHead wire{message.key, static_cast<const MessageHeader&>(message)};
+  const WireHead wire{message.key, static_cast<const MessageHeader&>(message), message.size};
   engine.send(engine.partition().owner(message.to),
               message.arrival_is_pending ? kinds::routed_message : kinds::message, message.time,
               engine::bytes_of(wire), message.bytes());
@@ -110,7 +122,7 @@ void PointToPoint::send_remote(const Message& message) {
 void PointToPoint::receive(const engine::Packet& packet) {
   engine::Bytes bytes = packet.bytes;
   const auto wire = engine::take<WireHead>(bytes);
-  MessagePtr message = make_message(wire.key, wire.header, bytes.size());
+  MessagePtr message = make_message(wire.key, wire.header, wire.size);
   message->time = packet.stamp;
   std::memcpy(message->data(), bytes.data(), bytes.size());
   accept(std::move(message));

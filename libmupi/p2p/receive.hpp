@@ -21,7 +21,9 @@ inline Status unpack_message(const Message& message, const Buffer& buffer) {
     status.sent_bytes = message.size;
     status.bytes = buffer.bytes();
   }
-  buffer.unpack(message.bytes().first(status.bytes));
+  if (!message.is_hollow) [[likely]] {
+    buffer.unpack(message.bytes().first(status.bytes));
+  }
   return status;
 }
 

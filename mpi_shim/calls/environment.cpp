@@ -12,6 +12,7 @@
 #include "libmupi/process/init_barrier.hpp"
 #include "mpi_shim/attributes.hpp"
 #include "mpi_shim/kinds/info.hpp"
+#include "mpi_shim/libc/folding.hpp"
 #include "mpi_shim/unfinished_requests.hpp"
 
 namespace mupi::shim::calls {
@@ -93,7 +94,8 @@ void get_library_version(char* version, int& length) {
 
 // NOLINTBEGIN(*-no-malloc): the program owns this memory.
 void alloc_mem(MPI_Aint size, const Info& /*info*/, void*& address) {
-  address = std::malloc(static_cast<std::size_t>(size));
+  const auto bytes = static_cast<std::size_t>(size);
+  address = bytes >= least_folded_bytes ? allocate_folded(bytes, 1) : std::malloc(bytes);
   if (address == nullptr && size > 0) {
     refuse_value(ErrorClass::no_mem, "size", size, "which is more than the host has left");
   }

@@ -8,6 +8,9 @@ extern "C" int mupi_control(int request, double value) {
   if (!mupi::shim::in_program()) {
     return 0;
   }
+  if (request == MUPI_ASK_FOLDING && mupi::simulation().config().least_folded_bytes) {
+    return MUPI_FOLDED;
+  }
   const mupi::CallScope scope("mupi_charge");
   if (request == MUPI_CHARGE) {
     mupi::Simulation& simulation = mupi::simulation();

@@ -1,5 +1,6 @@
 #include "mpi_shim/startup/program.hpp"
 
+#include <gnu/libc-version.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -86,6 +87,11 @@ bool is_shared_library(const void* code) {
     is_shared = program->objects.is_shared(code) && !is_simulator(*object_with(code));
   }
   return is_shared;
+}
+
+bool is_libc_code(const void* code) {
+  static const ElfObject* const libc = object_with(reinterpret_cast<void*>(&gnu_get_libc_version));
+  return libc->contains(code);
 }
 
 bool is_allocator_code(const void* code) {

@@ -27,5 +27,6 @@ inline constinit Program* program = nullptr;
 bool is_shared_library(const void* code);
 // Whether it is in the library that provides the heap.
 bool is_allocator_code(const void* code);
+bool is_libc_code(const void* code);
 
 }  // namespace mupi::shim

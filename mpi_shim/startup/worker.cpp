@@ -20,6 +20,7 @@
 #include "libmupi/run/outcome.hpp"
 #include "mpi_shim/libc/cycle_counter.hpp"
 #include "mpi_shim/libc/exit_handlers.hpp"
+#include "mpi_shim/libc/folding.hpp"
 #include "mpi_shim/libc/open_streams.hpp"
 #include "mpi_shim/libc/standard_streams.hpp"
 #include "mpi_shim/startup/cluster.hpp"
@@ -107,6 +108,7 @@ int simulate() {
   start_preempting();
   start_trapping_cycle_counter();
   char** const host_environment = environ;
+  least_folded_bytes = config.least_folded_bytes.value_or(SIZE_MAX);
   thread_runs_ranks = true;
   simulation.run();
   thread_runs_ranks = false;
