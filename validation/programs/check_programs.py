@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs Debian's MPI programs under mupirun as they are, and prints the table of docs/programs.md.
+"""Runs Debian's MPI programs under mupirun as they are, and prints a table of docs/validation.md.
 
 They are in the [test], [lint] and [programs] sections of jobs/packages.txt.
 Fails if any check does.
