@@ -23,7 +23,7 @@ LIBMUPI: list[set[str]] = [
     {"machine"},
     {""},
     {"network", "datatype", "comm", "compute", "symbols"},
-    {"p2p"},
+    {"p2p", "recording"},
     {"process", "threads"},
     {"diagnose"},
     {"collectives"},

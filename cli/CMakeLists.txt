@@ -33,6 +33,7 @@ endfunction()
 
 mupi_command(mupirun mupirun.cpp)
 mupi_command(mupi mupi.cpp)
+add_dependencies(mupi mupi-replay)
 
 foreach(language cc cxx fort)
   mupi_command(mupi${language} wrapper.cpp)

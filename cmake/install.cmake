@@ -7,6 +7,7 @@ install(TARGETS mupirun mupi_shim EXPORT mupi-targets
   RUNTIME DESTINATION bin
   LIBRARY DESTINATION lib
   INCLUDES DESTINATION include)
+install(TARGETS mupi-replay RUNTIME DESTINATION lib)
 install(FILES include/mupi.h DESTINATION include)
 install(DIRECTORY machines DESTINATION share/mupi)
 install(DIRECTORY docs/ DESTINATION share/doc/mupi)

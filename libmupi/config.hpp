@@ -32,6 +32,14 @@ struct StartedWorker {
   int memory = -1;  // The descriptor of what they share.
 };
 
+// Under `mupi replay` the ranks carry out a recording, and no program.
+struct Replay {
+  std::string path;  // Empty in any other run.
+  bool finds_critical_path = false;
+  std::vector<std::string> notes;  // For the summary.
+  std::string facts;               // For the report, as JSON.
+};
+
 struct Config {
   Rank ranks = 1;
   int workers = 1;
@@ -54,12 +62,14 @@ struct Config {
   std::vector<std::string> command;     // The program and its arguments, for the report.
   std::int64_t launch_nanoseconds = 0;  // The host's monotonic clock when the run was launched.
   Observation observation;
+  Replay replay;
   // These three are for a job whose ranks do not all start alike.
   std::vector<RankStart> starts;    // Of this worker's ranks, in order.
   std::vector<Rank> worker_bounds;  // If there are any, they decide the partition.
   std::optional<StartedWorker> started_worker;
 
   [[nodiscard]] bool measures_compute() const { return compute != ComputeMode::none; }
+  [[nodiscard]] bool is_replay() const { return !replay.path.empty(); }
   [[nodiscard]] int cores_per_rank() const { return std::max(threads_per_rank, 1); }
   // Leaders would hide the congestion of a topology's links.
   [[nodiscard]] bool wants_messages() const {

@@ -24,6 +24,7 @@ struct Observation {
   std::optional<Duration> time_limit;  // Virtual.
   std::optional<Duration> timeout;     // Wall.
   std::optional<Rank> debugged_rank;
+  std::string recording_path;  // Absolute, or empty for no recording.
 
   [[nodiscard]] bool watches_calls() const { return profile || !trace_path.empty() || time_limit; }
 };

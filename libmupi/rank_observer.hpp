@@ -19,6 +19,9 @@ struct MessageFacts {
   std::size_t bytes;
 };
 
+// Why a rank's clock moves outside MPI.
+enum class Passage : std::uint8_t { measured, charged, slept, noise };
+
 // An observer is told of things for as long as it exists, the newest observer first. Each notice is
 // about the running rank, at its clock, which no observer may move.
 class RankObserver {
@@ -38,6 +41,9 @@ class RankObserver {
   virtual void collective_message_sent(const MessageFacts& /*message*/) {}
   // A collective's duration if no member is late. It counts for this call, or the one that ends it.
   virtual void collective_costs(Duration /*cost*/, bool /*in_this_call*/) {}
+  virtual void time_passed(Passage /*why*/, Duration /*length*/) {}
+  // What a read or write of MPI-IO has moved, as the file holds it.
+  virtual void file_accessed(std::size_t /*bytes*/) {}
 
   static bool any() { return first != nullptr; }
   template <class Notice>
@@ -54,6 +60,10 @@ class RankObserver {
 
 inline void tell_collective_cost(Duration cost, bool in_this_call = true) {
   RankObserver::tell_all([=](RankObserver& each) { each.collective_costs(cost, in_this_call); });
+}
+
+inline void tell_passage(Passage why, Duration length) {
+  RankObserver::tell_all([=](RankObserver& each) { each.time_passed(why, length); });
 }
 
 // Time in the other calls, such as sleep(), is the program's own.

@@ -30,3 +30,7 @@ target_link_options(mupi_shim PRIVATE
   LINKER:-z,initfirst LINKER:-z,now LINKER:-z,defs LINKER:-Bsymbolic-functions LINKER:--exclude-libs,ALL
   LINKER:--no-undefined LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_property(SOURCE calls/environment.cpp PROPERTY COMPILE_DEFINITIONS MUPI_VERSION="${PROJECT_VERSION}")
+
+add_executable(mupi-replay replay/host.c)
+set_target_properties(mupi-replay PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+target_link_libraries(mupi-replay PRIVATE MPI::MPI_C mupi_options)

@@ -8,6 +8,7 @@
 #include "libmupi/error.hpp"
 #include "mpi_shim/error_handlers.hpp"
 #include "mpi_shim/open_mpi.hpp"
+#include "mpi_shim/replay/detour.hpp"
 #include "mpi_shim/startup/rank_thread.hpp"
 
 namespace mupi::shim {

@@ -103,6 +103,11 @@ void declare_observation_options(Options& options, Observation& observation) {
                   observation.timeout =
                       parse_limit(split_quantity(text).unit.empty() ? text + 's' : text);
                 });
+}
+
+void declare_program_observation(Options& options, Observation& observation) {
+  options.value("--record", "FILE", "Write the ranks' calls and computing times, for mupi replay",
+                [&](const std::string& text) { observation.recording_path = writable_path(text); });
   options.value("--gdb", "RANK", "Run on one worker under gdb, stopping only in this rank",
                 [&](const std::string& text) { observation.debugged_rank = parse_rank(text); });
 }
@@ -120,6 +125,11 @@ void settle_observation(Config& config) {
       observation.trace_ranks.push_back({0, std::min(config.ranks, traced_by_default) - 1});
     }
     observation.trace_ranks = settled_spans(observation.trace_ranks, config.ranks);
+  }
+  if (const std::string& path = observation.recording_path;
+      !path.empty() && (path == config.report_path || path == observation.trace_path)) {
+    refuse("--record and {} name the same file",
+           path == config.report_path ? "--report" : "--trace");
   }
   if (observation.debugged_rank) {
     check_rank("--gdb", *observation.debugged_rank, config.ranks);

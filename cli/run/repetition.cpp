@@ -45,6 +45,7 @@ void enter_repetition(Config& config, int number, const std::string& folder) {
     config.report_path = config.report_path.empty() ? "" : held_report_path(folder);
     config.output_directory.clear();
     config.observation.trace_path.clear();
+    config.observation.recording_path.clear();
   }
 }
 

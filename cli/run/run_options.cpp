@@ -7,11 +7,10 @@
 #include "cli/job/mpirun_options.hpp"
 #include "cli/job/varied_job.hpp"
 #include "cli/run/algorithm_options.hpp"
-#include "cli/run/cluster.hpp"
-#include "cli/run/host_cores.hpp"
 #include "cli/run/machine_options.hpp"
 #include "cli/run/observation_options.hpp"
 #include "cli/run/repetition.hpp"
+#include "cli/run/worker_options.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/options.hpp"
 #include "cli/support/paths.hpp"
@@ -44,15 +43,7 @@ std::size_t parse_folded_size(const std::string& text) {
 }
 
 void declare_job_options(Options& options, Config& config) {
-  options.group("The simulation");
-  options.value("--workers", "W", "Real processes (default: the cores that may be used)",
-                [&](const std::string& text) {
-                  config.workers = static_cast<int>(parse_count(text, 1, most_workers));
-                });
-  options.value("--lambda", "L", "Ranks in each worker, in place of --workers",
-                [&](const std::string& text) {
-                  config.lambda = static_cast<Rank>(parse_count(text, 1, most_ranks));
-                });
+  declare_worker_options(options, config);
   options.value(
       "--compute", "measured|raw|none",
       "Charge the time between MPI calls: as on a core of its own (default), as it was, or not",
@@ -66,20 +57,6 @@ void declare_job_options(Options& options, Config& config) {
                 });
   options.flag("--trap-rdtsc", "Make the cycle counter virtual even if only a library reads it",
                [&] { config.trap_cycle_counter = true; });
-  options.value("--collectives", "leader|messages",
-                "Run collectives through leaders (default), or as messages",
-                [&](const std::string& text) {
-                  config.collectives =
-                      static_cast<CollectiveMode>(parse_choice(text, {"leader", "messages"}));
-                });
-  options.value(
-      "--transport", "shm|mpi", "Join a host's workers by shared memory (default), or by Open MPI",
-      [&](const std::string& text) {
-        config.transport = static_cast<TransportChoice>(parse_choice(text, {"shm", "mpi"}));
-      });
-  options.value("--memory-limit", "SIZE",
-                "Stop if a host's workers would need more (default: what is free)",
-                [&](const std::string& text) { config.memory_limit = parse_size(text); });
   options.value(
       "--fold-memory", "SIZE",
       "Let the ranks share the memory of allocations this large, which ruins their data",
@@ -89,10 +66,7 @@ void declare_job_options(Options& options, Config& config) {
 }
 
 void declare_output_options(Options& options, Config& config) {
-  options.group("Output");
-  options.value("--report", "FILE", "Write the run's figures as JSON",
-                [&](const std::string& text) { config.report_path = writable_path(text); });
-  options.flag("-q,--quiet", "Print no summary", [&] { config.print_summary = false; });
+  declare_summary_options(options, config);
   options.flag("--tag-output", "Start each line with its rank", [&] { config.tag_output = true; });
   options.value("--output-filename", "DIR", "Also write each rank's output to files under DIR",
                 [&](const std::string& text) { config.output_directory = make_directory(text); });
@@ -157,37 +131,6 @@ void divide_launched_workers(Launch& launch) {
   config.worker_bounds = divide_among_workers(groups, config.workers);
 }
 
-void settle_launched_workers(Config& config, int processes) {
-  if (processes > config.ranks) {
-    refuse("the launcher started {} workers for only {}", processes, counted(config.ranks, "rank"));
-  }
-  if (config.workers == 0 && config.lambda == 0) {
-    config.workers = processes;
-  }
-  if (config.partition().workers() != processes) {
-    refuse("the launcher started {} workers, so leave out --workers and --lambda", processes);
-  }
-  config.launched = true;
-  warn_of_srun_without_pmix();
-}
-
-void settle_workers(Config& config) {
-  // A launch of one process, such as a shell under srun, leaves the workers to us.
-  const int processes = launched_processes().value_or(1);
-  if (processes > 1) {
-    settle_launched_workers(config, processes);
-  } else if (config.lambda == 0) {
-    config.workers = config.workers != 0 ? config.workers : std::min(usable_cores(), most_workers);
-  } else if (config.workers != 0) {
-    refuse("--workers and --lambda decide the same thing; give only one");
-  } else if (config.partition().workers() > most_workers) {
-    refuse("--lambda {} needs {} workers, and a host runs at most {}; use --lambda {} or more",
-           config.lambda, config.partition().workers(), most_workers,
-           ((config.ranks - 1) / most_workers) + 1);
-  }
-  config.workers = config.partition().workers();
-}
-
 // NOLINTNEXTLINE(misc-no-recursion): once, with the words of --app's file.
 std::optional<Launch> read_launch(const Words& arguments, bool has_read_app_file) {
   Launch launch;
@@ -210,6 +153,7 @@ std::optional<Launch> read_launch(const Words& arguments, bool has_read_app_file
   algorithms.declare_mca(options);
   declare_output_options(options, config);
   declare_observation_options(options, config.observation);
+  declare_program_observation(options, config.observation);
   declare_mapping(options, mapping);
   options.group("Several programs, and wrappers");
   JobChoices choices;

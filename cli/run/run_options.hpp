@@ -7,11 +7,10 @@
 
 #include "cli/job/applications.hpp"
 #include "cli/job/wrapper_scan.hpp"
+#include "cli/run/worker_options.hpp"
 #include "libmupi/config.hpp"
 
 namespace mupi::cli {
-
-inline constexpr int most_workers = 256;  // On one host, where every pair has a ring.
 
 struct Launch {
   Config config;

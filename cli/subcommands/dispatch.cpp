@@ -16,6 +16,7 @@ constexpr auto subcommands = std::to_array<Subcommand>({
     {"calibrate", "Fit a machine file to real MPI, or to a table of times", calibrate_command},
     {"check", "List the MPI calls of a program that mupi refuses", check_command},
     {"machines", "List the preset machines, or show one", machines_command},
+    {"replay", "Run a recording on another machine, or on more ranks", replay_command},
     {"report", "Make a page of charts from a run's JSON report", report_command},
     {"sweep", "Run a program over a grid of sizes and machines", sweep_command},
     {"validate", "Compare predicted times with those of real MPI", validate_command},

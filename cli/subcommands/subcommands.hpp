@@ -12,6 +12,7 @@ int dispatch_subcommand(const Words& arguments);
 int calibrate_command(const Words& arguments);
 int check_command(const Words& arguments);
 int machines_command(const Words& arguments);
+int replay_command(const Words& arguments);
 int report_command(const Words& arguments);
 int sweep_command(const Words& arguments);
 int validate_command(const Words& arguments);

@@ -186,6 +186,10 @@ void ComputeClock::end_burst(const char* call, std::uint64_t site) {
       burst + simulation_.machine().noise.compute_delay(simulation_.rank(), locals.clock, burst);
   simulation_.advance_to(locals.clock + work);
   count_work(work, true);
+  tell_passage(Passage::measured, burst);
+  if (work != burst) [[unlikely]] {
+    tell_passage(Passage::noise, work - burst);
+  }
 }
 
 void ComputeClock::count_work(Duration work, bool is_measured) {

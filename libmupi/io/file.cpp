@@ -117,7 +117,7 @@ void File::charge_metadata_operation() {
 
 void delete_file(Simulation& simulation, const std::string& path) {
   simulation.advance_to(network::model_of(simulation).file_metadata(simulation.now()));
-  value_of(remove_file(path), "delete", path);
+  value_of(simulation.config().is_replay() ? 0 : remove_file(path), "delete", path);
 }
 
 void File::resize(Offset bytes) {

@@ -4,6 +4,7 @@
 #include "libmupi/collectives/collectives.hpp"
 #include "libmupi/datatype/scratch.hpp"
 #include "libmupi/io/file.hpp"
+#include "libmupi/rank_observer.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi::io {
@@ -77,6 +78,7 @@ File::Result File::carry_out(const Access& access) {
     in_memory = representation.decode(converted.bytes().first(moved), buffer);
   }
 
+  RankObserver::tell_all([moved](RankObserver& each) { each.file_accessed(moved); });
   const Time start = std::min(std::max(busy_until_, simulation_.now()), Time::limit());
   busy_until_ = direction == Direction::read ? network_.read_file(moved, start)
                                              : network_.write_file(moved, start);

@@ -9,6 +9,7 @@ namespace mupi::io {
 
 FileServer::FileServer(Simulation& simulation)
     : simulation_(simulation), network_(network::model_of(simulation)) {
+  descriptors_.are_hollow = simulation.config().is_replay();
   simulation.engine().handle(kinds::file, *this);
   simulation.engine().handle(kinds::file_reply, *this);
 }

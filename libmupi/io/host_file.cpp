@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <filesystem>
+#include <numeric>
 #include <system_error>
 
 #include "libmupi/error.hpp"
@@ -83,6 +84,10 @@ Descriptors::Descriptors() {
 }
 
 Outcome HostFile::open(const std::string& path, int flags) {
+  if (descriptors_.are_hollow) {
+    path_ = path;
+    return 0;
+  }
   std::error_code error;
   const std::string absolute =
       path.empty() ? path : std::filesystem::absolute(path, error).string();
@@ -144,6 +149,10 @@ void HostFile::give_up_descriptor() {
 }
 
 Outcome HostFile::transfer(Direction direction, std::span<const Extent> extents, std::byte* data) {
+  if (descriptors_.are_hollow) {
+    return std::transform_reduce(extents.begin(), extents.end(), Outcome{0}, std::plus(),
+                                 [](Extent extent) { return static_cast<Outcome>(extent.bytes); });
+  }
   const int file = descriptor();
   if (file < 0) {
     return file;
@@ -164,18 +173,24 @@ Outcome HostFile::transfer(Direction direction, std::span<const Extent> extents,
 }
 
 Outcome HostFile::size() {
+  if (descriptors_.are_hollow) {
+    return 0;
+  }
   const int file = descriptor();
   return file < 0 ? file : outcome_of(lseek(file, 0, SEEK_END));
 }
 
 Outcome HostFile::resize(Offset bytes) {
+  if (descriptors_.are_hollow) {
+    return 0;
+  }
   const int file = descriptor();
   changed_ = true;
   return file < 0 ? file : outcome_of(ftruncate(file, bytes));
 }
 
 Outcome HostFile::preallocate(Offset bytes) {
-  if (bytes == 0) {
+  if (bytes == 0 || descriptors_.are_hollow) {
     return 0;
   }
   const int file = descriptor();
@@ -194,7 +209,7 @@ Outcome HostFile::sync() {
   return changed_ ? outcome : 0;
 }
 
-Outcome HostFile::remove() { return remove_file(path_); }
+Outcome HostFile::remove() { return descriptors_.are_hollow ? 0 : remove_file(path_); }
 
 Outcome remove_file(const std::string& path) { return outcome_of(unlink(path.c_str())); }
 

@@ -36,6 +36,8 @@ struct Descriptors {
 
   std::list<HostFile*> holders;
   std::size_t limit;
+  // In a replay every operation succeeds, and none reaches the host.
+  bool are_hollow = false;
 };
 
 class HostFile {

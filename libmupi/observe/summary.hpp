@@ -2,6 +2,7 @@
 // report.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 
@@ -13,6 +14,9 @@ class Simulation;
 
 // Raised when a key of the report is removed or changes its meaning. New keys leave it alone.
 inline constexpr int report_format_version = 1;
+
+// In the order of ComputeMode.
+inline constexpr std::array compute_mode_names{"measured", "none", "raw"};
 
 // After Simulation::run(), and on all workers together. Only worker 0 gets a value.
 std::optional<Summary> gather_summary(Simulation& simulation);

@@ -123,7 +123,7 @@ void exit_rank(int status) {
   simulation().end_rank();
 }
 
-int conclude_run(Simulation& simulation) {
+int conclude_run(Simulation& simulation, const Conclusion& further) {
   simulation.service<Interruptions>().disarm();
   auto& faults = simulation.service<Faults>();
   faults.disarm();
@@ -141,11 +141,13 @@ int conclude_run(Simulation& simulation) {
                                          ? simulation.service<RepeatedRuns>().conclude(summary)
                                          : "";
   const std::string trace_failure = deliver_observations(simulation, summary);
+  const std::string further_failure = further(summary);
   if (!summary || !state) {
     return 0;
   }
   std::string text = record_fault(final_fault(fault, *state, summary->config), *state, *summary);
-  for (const std::string& failure : {output.sink().failure(), repeat_failure, trace_failure}) {
+  for (const std::string& failure :
+       {output.sink().failure(), repeat_failure, trace_failure, further_failure}) {
     if (!failure.empty()) {
       text += as_our_lines(failure);
       summary->outcome = summary->outcome == "finished" ? "output failed" : summary->outcome;

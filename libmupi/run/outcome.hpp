@@ -1,6 +1,11 @@
 // How a run ends: the ranks' exit codes, the last output, a fault or deadlock, and the summary.
 #pragma once
 
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "libmupi/run_figures.hpp"
 #include "libmupi/simulation.hpp"
 
 namespace mupi {
@@ -9,8 +14,11 @@ namespace mupi {
 // MPI_Finalize ends the run, as it does under mpirun.
 [[noreturn]] void exit_rank(int status);
 
+// What a higher layer does at that point. Only worker 0 has a summary. It returns any failure.
+using Conclusion = std::function<std::string(std::optional<Summary>&)>;
+
 // After Simulation::run(), and on all workers together. Worker 0 gets the run's exit code: that of
 // a fault; or else that of the lowest rank whose code was not zero; or else 1 for a deadlock.
-int conclude_run(Simulation& simulation);
+int conclude_run(Simulation& simulation, const Conclusion& further);
 
 }  // namespace mupi

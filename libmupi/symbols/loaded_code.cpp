@@ -38,7 +38,11 @@ int match_loaded_file(dl_phdr_info* file, std::size_t /*size*/, void* result) {
 
 LoadedCode find_loaded_code(std::uintptr_t address) {
   LoadedCode code{.owner = CodeOwner::nobody, .path = {}, .address = address};
-  dl_iterate_phdr(match_loaded_file, &code);
+  if (address >> 32 == first_stand_in >> 32) {
+    code.owner = CodeOwner::program;
+  } else {
+    dl_iterate_phdr(match_loaded_file, &code);
+  }
   return code;
 }
 

@@ -19,6 +19,10 @@ struct LoadedCode {
   std::uintptr_t address = 0;  // As the file itself numbers it.
 };
 
+// A replay's call sites are in no loaded file. They get addresses from here on, where no code can
+// be.
+inline constexpr std::uintptr_t first_stand_in = std::uintptr_t{1} << 62;
+
 // It allocates nothing, so a signal handler may call it.
 LoadedCode find_loaded_code(std::uintptr_t address);
 

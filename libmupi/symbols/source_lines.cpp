@@ -8,12 +8,14 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <climits>
 #include <cstdlib>
 #include <map>
 #include <memory>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include "libmupi/symbols/loaded_code.hpp"
 #include "libmupi/symbols/shared_library.hpp"
@@ -140,7 +142,17 @@ class DebugFiles {
   std::map<std::string, Dwfl_Module*> modules_;
 };
 
+std::vector<SourcePlace>& stand_ins() {
+  static std::vector<SourcePlace> places;
+  return places;
+}
+
 }  // namespace
+
+const void* stand_in_for(SourcePlace place) {
+  stand_ins().push_back(std::move(place));
+  return std::bit_cast<const void*>(first_stand_in + stand_ins().size());
+}
 
 std::string SourcePlace::text() const {
   if (!file.empty()) {
@@ -154,6 +166,9 @@ std::string SourcePlace::at_text() const {
 }
 
 SourcePlace find_source_place(std::uintptr_t address) {
+  if (address - first_stand_in < stand_ins().size()) {
+    return stand_ins()[address - first_stand_in];
+  }
   SourcePlace place;
   const LoadedCode code = find_loaded_code(address);
   if (code.owner == CodeOwner::nobody) {

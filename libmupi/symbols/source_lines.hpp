@@ -24,5 +24,7 @@ struct SourcePlace {
 // For use outside the ranks. It says what it can without libdw or debug information, and nothing
 // for the address zero.
 SourcePlace find_source_place(std::uintptr_t address);
+// A return address that stands for the place, from now on.
+const void* stand_in_for(SourcePlace place);
 
 }  // namespace mupi

@@ -21,16 +21,23 @@ ENTRY = Template("""
 extern "C" OMPI_DECLSPEC $result P$name($declared);
 extern "C" OMPI_DECLSPEC $result $name($declared) __attribute__((weak, alias("P$name")));
 [[gnu::cold, gnu::noinline]] static $result outside_$name($parameters) {
-  static void* cache = nullptr;
+  static void* cache = nullptr;$detour
   return reinterpret_cast<decltype(&P$name)>(real_function(cache, "P$name"))($arguments);
 }
 extern "C" $result P$name($declared) {
-  if (!on_rank_thread()) [[unlikely]] {
+  if (!on_rank_thread()$or_recorded) [[unlikely]] {
     return outside_$name($arguments);
   }$shortcut
 $body
 }
 """)
+
+# The recorder makes the call again, from within the simulator.
+DETOUR = Template("""
+  if (on_rank_thread()) {
+    return record_call("$name", reinterpret_cast<void*>(&P$name), __builtin_return_address(0),
+                       {$words});
+  }""")
 
 RETURNS_CODE = Template("""\
   const CallScope call_scope("$name");
@@ -106,7 +113,11 @@ def entry(function: Function) -> str:
     body = RETURNS_VALUE if function.returns else RETURNS_CODE
     work = "\n    ".join(statements(function))
     needs_init = not (function.anytime or function.refused)
+    words = ", ".join(f"word_of({each.name})" for each in function.parameters)
+    is_recorded = not (function.query or function.returns or function.variadic)
     return ENTRY.substitute(
+        detour=DETOUR.substitute(name=function.name, words=words) if is_recorded else "",
+        or_recorded=" || is_to_be_recorded()" if is_recorded else "",
         name=function.name,
         result=function.returns or "int",
         parameters=parameters,

@@ -10,6 +10,7 @@
 #include "libmupi/process/fault.hpp"
 #include "libmupi/process/identity.hpp"
 #include "libmupi/process/workers.hpp"
+#include "libmupi/rank_observer.hpp"
 #include "mpi_shim/libc/pending_signals.hpp"
 #include "mpi_shim/libc/process.hpp"
 #include "mpi_shim/libc/timers.hpp"
@@ -87,8 +88,10 @@ void charge_computing(double seconds) {
   Simulation& world = simulation();
   const Time start = world.now();
   charge_or_end_run(seconds);
-  charge_or_end_run(
-      world.machine().noise.compute_delay(world.rank(), start, world.now() - start).in_seconds());
+  const Duration length = world.now() - start;
+  charge_or_end_run(world.machine().noise.compute_delay(world.rank(), start, length).in_seconds());
+  tell_passage(Passage::charged, length);
+  tell_passage(Passage::noise, world.now() - start - length);
   world.service<ComputeClock>().count_work(world.now() - start);
 }
 
@@ -131,6 +134,7 @@ static double sleep_until_timer(const char* call, double seconds) {
   const std::optional<Duration> timer = time_to_next_timer();
   const double step = timer ? std::min(timer->in_seconds(), seconds) : seconds;
   charge_or_end_run(step);
+  tell_passage(Passage::slept, simulation().now() - start);
   simulation().service<Waiting>().note_sleep(simulation().now() - start);
   if (threads::Scheduler* scheduler = threads::find_scheduler(simulation())) {
     scheduler->wait(&sleeps, std::exchange(simulation().locals().clock, start));

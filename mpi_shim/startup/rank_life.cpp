@@ -12,6 +12,8 @@
 #include "mpi_shim/libc/exit_handlers.hpp"
 #include "mpi_shim/libc/open_streams.hpp"
 #include "mpi_shim/libc/process.hpp"
+#include "mpi_shim/replay/detour.hpp"
+#include "mpi_shim/replay/recorder.hpp"
 #include "mpi_shim/startup/program.hpp"
 
 namespace mupi::shim {
@@ -55,6 +57,9 @@ void exit_program_at_once(int status) {
   }
   collect_children_output();
   const CallScope scope("exit");
+  if (is_recording) {
+    record_exit();
+  }
   exit_rank(status);
 }
 

@@ -23,6 +23,9 @@
 #include "mpi_shim/libc/folding.hpp"
 #include "mpi_shim/libc/open_streams.hpp"
 #include "mpi_shim/libc/standard_streams.hpp"
+#include "mpi_shim/replay/detour.hpp"
+#include "mpi_shim/replay/player.hpp"
+#include "mpi_shim/replay/recorder.hpp"
 #include "mpi_shim/startup/cluster.hpp"
 #include "mpi_shim/startup/debugging.hpp"
 #include "mpi_shim/startup/instrumentation.hpp"
@@ -86,18 +89,28 @@ std::unique_ptr<engine::Transport> connect_workers(const Config& config) {
                                : become_worker(workers);
 }
 
+std::string conclude_recording_or_replay(std::optional<Summary>& summary) {
+  if (summary && simulation().config().is_replay()) {
+    conclude_replay(*summary);
+  }
+  return is_recording ? conclude_recording(simulation(), summary) : "";
+}
+
 int simulate() {
   Config config = configure();
   prepare_process(config);
   prepare_cycle_counter(config);
   prepare_progress_line(config);
+  const std::function<void()> body = config.is_replay() ? replay_body(config) : rank_body(config);
   const std::unique_ptr<engine::Transport> transport = connect_workers(config);
   // Never destroyed: taking millions of ranks apart would only delay the exit.
-  Simulation& simulation =
-      *std::make_unique<Simulation>(config, *transport, rank_body(config)).release();
+  Simulation& simulation = *std::make_unique<Simulation>(config, *transport, body).release();
 
   if (may_cancel()) {
     simulation.service<Matching>().expect_cancels();
+  }
+  if (!config.observation.recording_path.empty()) {
+    start_recording(simulation);
   }
   catch_crashes(simulation);
   simulation.service<Interruptions>().install();
@@ -120,7 +133,7 @@ int simulate() {
   release_standard_streams();
   write_gprof_profile();
 
-  const int exit_code = conclude_run(simulation);
+  const int exit_code = conclude_run(simulation, conclude_recording_or_replay);
   show_stuck_rank(simulation);
   mark_finished();
   return exit_code;

@@ -1,0 +1,67 @@
+// How the steps of each class change on the way from some recordings to a larger job: loops go
+// round more often, and sizes and bursts get a factor.
+#pragma once
+
+#include <map>
+#include <set>
+#include <span>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "cli/grow/alignment.hpp"
+#include "cli/grow/classes.hpp"
+#include "cli/grow/trend.hpp"
+
+namespace mupi::cli {
+
+class Extension {
+ public:
+  struct Steps {
+    std::vector<std::size_t> places;   // In the largest recording, of each step of the grown job.
+    std::vector<double> time_factors;  // These two are by the former.
+    std::vector<std::vector<double>> count_factors;
+  };
+
+  // From the first so many samples of each class. Refuses a loop that follows no trend, unless this
+  // is only a check, whose error then shows that.
+  Extension(std::span<const recording::Recording> recordings, const Classes& classes,
+            const Patterns& patterns, const Trends& trends, bool is_check);
+
+  [[nodiscard]] const Steps& of(const Point& rank_class) const { return steps_.at(rank_class); }
+  // In words, those that are not constant.
+  [[nodiscard]] const std::set<std::string>& trends() const { return found_; }
+
+ private:
+  // A burst is known by the call after it, and by whether the program has named its length.
+  using BurstKey = std::pair<int, const recording::CallForm*>;
+  // Over all classes, in each recording.
+  struct Mean {
+    std::vector<double> sums;
+    std::vector<double> counts;
+
+    void add(std::size_t recording, double figure);
+    [[nodiscard]] std::vector<double> figures() const;
+  };
+
+  [[nodiscard]] std::vector<BurstKey> burst_keys(const recording::Sequence& patterns) const;
+  void gather_means(std::size_t recording, const Sample& sample);
+  [[nodiscard]] std::vector<Alignment> alignments_of(std::span<const Sample> samples) const;
+  std::vector<std::size_t> stretch(const Sample& largest, const std::vector<Alignment>& alignments);
+  std::vector<double> collective_factors(std::span<const Sample> samples,
+                                         const std::vector<Alignment>& alignments,
+                                         std::size_t place);
+  double noted(double factor, const char* what, int pattern);
+  Steps extend(std::span<const Sample> samples);
+
+  std::span<const recording::Recording> recordings_;
+  const Patterns& patterns_;
+  const Trends& trends_;
+  bool is_check_;
+  std::map<BurstKey, Mean> bursts_;
+  std::map<int, Mean> sizes_;  // By site.
+  std::map<Point, Steps> steps_;
+  std::set<std::string> found_;
+};
+
+}  // namespace mupi::cli
