@@ -66,12 +66,12 @@ CallCosts::CallCosts(Simulation& simulation, const Group& group)
 
 Timing CallCosts::timing(const Signature& signature, const Pieces& data) {
   const Plan& plan = *selector_.plan(signature, group_, data.size());
-  const Duration routes =
-      simulation_.machine().has_topology() ? cost::scaled(route_time(), plan.factor) : Duration();
   Timing timing = releases_together(simulation_.machine())
                       ? Timing{path_finder_.find(*plan.only_phase()->rounds, data)}
                       : replayed(signature, data);
-  timing.routes = routes;
+  if (simulation_.machine().has_topology() && can_leave_links_out(plan, signature)) {
+    timing.routes = cost::scaled(route_time(), plan.factor);
+  }
   return timing;
 }
 
