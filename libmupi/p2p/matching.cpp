@@ -1,6 +1,7 @@
 #include "libmupi/p2p/matching.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <utility>
 #include <vector>
@@ -29,7 +30,8 @@ Matching::Matching(Simulation& simulation)
     : simulation_(simulation),
       protocols_(simulation.service<Protocols>()),
       waiting_(simulation.service<Waiting>()),
-      mailboxes_(simulation.engine().local_count()) {
+      mailboxes_(simulation.engine().local_count()),
+      delivers_in_rank_order_(!simulation.machine().has_links()) {
   simulation.engine().handle(kinds::matching, *this);
 }
 
@@ -69,13 +71,43 @@ inline void Matching::prefetch_after(Rank rank) {
   }
 }
 
+// It walks all their lists of posted receives side by side, each as far as its match.
+void Matching::prefetch_receives(std::span<const MessagePtr> messages) {
+  constexpr std::size_t most_walks = 16;
+  constexpr int longest_walk = 32;
+  std::array<std::pair<const Message*, const MatchEntry*>, most_walks> walks;
+  std::size_t open = 0;
+  const auto go_on = [&](const Message* message, const MatchEntry* entry) {
+    if (entry != nullptr) {
+      engine::prefetch_bytes(entry, sizeof(MatchEntry));
+      walks[open++] = {message, entry};
+    }
+  };
+  for (const MessagePtr& message : messages.first(std::min(messages.size(), most_walks))) {
+    go_on(message.get(), mailbox(message->to).posted.front());
+  }
+  for (int step = 0; step < longest_walk && open > 1; ++step) {
+    for (const auto [message, entry] : std::span(walks).first(std::exchange(open, 0))) {
+      if (entry->key.overlaps(message->key)) {
+        engine::prefetch_bytes(static_cast<const Receive*>(entry), sizeof(Receive));
+        __builtin_prefetch(entry->next, 1);
+        __builtin_prefetch(entry->previous, 1);
+      } else {
+        go_on(message, mailbox(message->to).posted.after(*entry));
+      }
+    }
+  }
+}
+
 void Matching::deliver(MessagePtr message) {
   const Rank rank = message->to;
   Mailbox& box = mailbox(rank);
   message->serial = ++serials_;
   // A deferred receive that also fits was posted after this one, or this one would be deferred too.
   if (auto* receive = static_cast<Receive*>(box.posted.oldest(message->key))) {
-    prefetch_after(rank);
+    if (delivers_in_rank_order_) {
+      prefetch_after(rank);
+    }
     box.posted.erase(*receive);
     complete(*receive, std::move(message));
     return;
@@ -166,12 +198,16 @@ void Matching::complete(Receive& receive, MessagePtr message) {
     return;
   }
   const Time end = protocols_.eager_end(*message, receive.time);
-  if (receive.place_ != Receive::Place::matched && receive.absorb(*message)) {
-    note_read(*message);
-  } else {
-    receive.message_ = std::move(message);
-  }
+  receive.message_ = std::move(message);
+  absorb(receive);
   receive.end_at(end);
+}
+
+void Matching::absorb(Receive& receive) {
+  if (receive.place_ != Receive::Place::matched && receive.absorb(*receive.message_)) {
+    note_read(*receive.message_);
+    receive.message_.reset();
+  }
 }
 
 // A CTS cannot be taken back, so it waits for as long as a cancel could undo the match.

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "engine/mapping.hpp"
@@ -28,6 +29,9 @@ class Matching final : public Service {
 
   // From any context. A sender's messages must come in the order of their sending.
   void deliver(MessagePtr message);
+  // For messages that are about to be delivered: the second follows the first, a little later.
+  void prefetch_mailbox(Rank rank) { __builtin_prefetch(&mailbox(rank), 1); }
+  void prefetch_receives(std::span<const MessagePtr> messages);
   // From any context.
   void post(Receive& receive);
 
@@ -58,6 +62,9 @@ class Matching final : public Service {
   }
   // Hands the pair to the protocols, which end the receive and a send that waits for it.
   void complete(Receive& receive, MessagePtr message);
+
+  // Frees the message of a receive that is about to end, if it can do without.
+  void absorb(Receive& receive);
 
   // The running rank has read a message. Receives that it freed must now get the earlier ones.
   void catch_up() {
@@ -121,6 +128,7 @@ class Matching final : public Service {
   Waiting& waiting_;
   engine::ZeroedArray<Mailbox> mailboxes_;
   std::uint64_t serials_ = 0;
+  bool delivers_in_rank_order_;  // Links deliver in order of time.
   bool cancels_are_expected_ = false;
 };
 

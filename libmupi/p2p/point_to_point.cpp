@@ -4,6 +4,7 @@
 #include <cstring>
 #include <utility>
 
+#include "engine/prefetch.hpp"
 #include "libmupi/datatype/folded_addresses.hpp"
 #include "libmupi/p2p/matching.hpp"
 
@@ -14,8 +15,10 @@ namespace {
 constexpr std::size_t unread_for_worker = std::size_t{16} << 20;
 constexpr std::size_t unread_for_rank = 1024;
 
-// Shorter data costs nothing to copy, even from folded memory.
+// Shorter data costs little to copy, even from folded memory, and may be what a program steers by.
 constexpr std::size_t shortest_hollow = 256;
+
+constexpr std::size_t arrivals_at_once = 16;
 
 // What crosses between workers before a message's data.
 struct WireHead {
@@ -39,6 +42,9 @@ PointToPoint::PointToPoint(Simulation& simulation)
   simulation.engine().handle(kinds::message, *this);
   simulation.engine().handle(kinds::routed_message, *this);
   network_.listen(*this);
+  if (simulation.machine().has_links()) {
+    simulation.engine().watch(*this);
+  }
 }
 
 PointToPoint::Sent PointToPoint::send(const Envelope& envelope, const Buffer& buffer,
@@ -72,7 +78,8 @@ RequestPtr PointToPoint::receive(const Pattern& pattern, const Buffer& buffer, T
                                                                      const Buffer& buffer,
                                                                      SendMode mode, Time time,
                                                                      bool has_own_clock) {
-  const bool is_hollow = buffer.bytes() >= shortest_hollow && is_folded(buffer.data());
+  const bool is_hollow = is_folded(buffer.data()) &&
+                         (buffer.bytes() >= shortest_hollow || simulation_.config().is_replay());
   MessagePtr message =
       make_message({.context = envelope.context, .source = envelope.source, .tag = envelope.tag},
                    {.from = envelope.from,
@@ -138,13 +145,42 @@ inline void PointToPoint::accept(MessagePtr message) {
 
 void PointToPoint::arrived(const network::Transfer& transfer, Time time) {
   if (transfer.is_rendezvous_data) {
-    protocols_.data_arrived(*std::bit_cast<Receive*>(transfer.token), time);
+    engine::prefetch_bytes(std::bit_cast<const Receive*>(transfer.token), sizeof(Receive));
+  } else {
+    pending_.prefetch(transfer);
+    matching_.prefetch_mailbox(transfer.to);
+  }
+  arrivals_.emplace_back(transfer, time);
+  if (arrivals_.size() == arrivals_at_once) {
+    progress();
+  }
+}
+
+void PointToPoint::progress() {
+  if (arrivals_.empty()) {
     return;
   }
-  while (MessagePtr message = pending_.take(transfer)) {
-    message->time = time;
+  for (const auto& [transfer, time] : arrivals_) {
+    if (transfer.is_rendezvous_data) {
+      Protocols::prefetch_message(*std::bit_cast<const Receive*>(transfer.token));
+      continue;
+    }
+    while (MessagePtr message = pending_.take(transfer)) {
+      message->time = time;
+      released_.push_back(std::move(message));
+    }
+  }
+  matching_.prefetch_receives(released_);
+  for (const auto& [transfer, time] : arrivals_) {
+    if (transfer.is_rendezvous_data) {
+      protocols_.data_arrived(*std::bit_cast<Receive*>(transfer.token), time);
+    }
+  }
+  for (MessagePtr& message : released_) {
     matching_.deliver(std::move(message));
   }
+  arrivals_.clear();
+  released_.clear();
 }
 
 }  // namespace mupi

@@ -2,6 +2,9 @@
 // workers. The bytes always travel at once, and only the times follow the protocol.
 #pragma once
 
+#include <utility>
+#include <vector>
+
 #include "libmupi/datatype/buffer.hpp"
 #include "libmupi/p2p/envelope.hpp"
 #include "libmupi/p2p/reorder_buffer.hpp"
@@ -36,6 +39,7 @@ class PointToPoint final : public Service, private network::Listener {
  private:
   void receive(const engine::Packet& packet) override;
   void arrived(const network::Transfer& transfer, Time time) override;
+  void progress() override;
   Sent start(const Envelope& envelope, const Buffer& buffer, SendMode mode, Time time,
              bool has_own_clock);
   void send_remote(const Message& message);
@@ -46,6 +50,10 @@ class PointToPoint final : public Service, private network::Listener {
   Protocols& protocols_;
   Matching& matching_;
   ReorderBuffer pending_;
+  // Arrivals come in order of time, so each is for another rank, whose memory is out of the cache.
+  // They are handled several at once, so that those misses overlap, but before the safe time moves.
+  std::vector<std::pair<network::Transfer, Time>> arrivals_;
+  std::vector<MessagePtr> released_;
   std::size_t most_unread_;
 };
 

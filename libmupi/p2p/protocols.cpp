@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "libmupi/p2p/matching.hpp"
 
 namespace mupi {
 namespace {
@@ -48,18 +49,26 @@ Time Protocols::send_data(Receive& receive, Time matched) {
     return network_.send_data(data, matched, Time());
   }
   DataArrivals*& arrivals = arrivals_[message.to - engine_.first_local()];
+  // A matched probe's receive is never posted, so it has no fixed place among those that are.
+  const std::tuple envelope(message.key.context, message.key.source,
+                            receive.serial != 0 ? message.key.tag : ~message.key.tag);
+  Time behind;  // Links keep their own order.
+  if (arrivals != nullptr &&
+      (!simulation_.machine().has_links() ||
+       network_.distance(data.from, data.to) == network::Distance::within_node)) {
+    const auto last = arrivals->by_envelope.find(envelope);
+    behind = last != arrivals->by_envelope.end() ? last->second : Time();
+  }
+  const Time arrival = network_.send_data(data, matched, behind);
+  if (arrival == Time::never()) {
+    return arrival;
+  }
   if (arrivals == nullptr) {
     arrivals = std::make_unique<DataArrivals>().release();
     has_cleared_data_ = true;
   }
-  // A matched probe's receive is never posted, so it has no fixed place among those that are.
-  const int tag = receive.serial != 0 ? message.key.tag : ~message.key.tag;
-  Time& last = arrivals->by_envelope[{message.key.context, message.key.source, tag}];
-  const Time arrival = network_.send_data(data, matched, last);
-  if (arrival != Time::never()) {
-    last = arrival;
-    arrivals->latest = std::max(arrivals->latest, arrival);
-  }
+  arrivals->by_envelope[envelope] = arrival;
+  arrivals->latest = std::max(arrivals->latest, arrival);
   return arrival;
 }
 
@@ -92,7 +101,11 @@ void Protocols::data_arrived(Receive& receive, Time time) {
       engine_.flush();
     }
   }
-  receive.end_at(network_.receive(message.transfer(), time));
+  const Time received = network_.receive(message.transfer(), time);
+  if (message.is_hollow) {
+    simulation_.service<Matching>().absorb(receive);
+  }
+  receive.end_at(received);
 }
 
 void Protocols::receive(const engine::Packet& packet) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/mapping.hpp"
+#include "engine/prefetch.hpp"
 #include "libmupi/p2p/receive.hpp"
 #include "libmupi/simulation.hpp"
 
@@ -22,6 +23,9 @@ class Protocols final : public Service {
   // For a receive that holds a message whose sender waits. It ends both, now or in data_arrived().
   void clear_to_send(Receive& receive);
   void data_arrived(Receive& receive, Time time);
+  static void prefetch_message(const Receive& receive) {
+    engine::prefetch_bytes(receive.message_.get(), sizeof(Message));
+  }
   // A cancel has undone that match, which lay in its rank's future.
   void withdraw(const Message& message);
 

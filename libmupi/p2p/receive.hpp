@@ -52,17 +52,17 @@ class Receive final : public Request, public MatchEntry {
   enum class Place : std::uint8_t { none, posted, deferred, matched };
 
   bool finish_unattended() override;
-  // By the time that its owner runs, its message would have left the cache. So a tiny one is
-  // copied here, and its block is used again at once. False if the message must be kept, as it
+  // By the time that its owner runs, its message would have left the cache. So a tiny or hollow one
+  // is copied here, and its block is used again at once. False if the message must be kept, as it
   // must for observers, who hear of it only when its owner reads it.
   bool absorb(const Message& message) {
-    if (use_ == Use::internal || message.size > std::min(tiny_data_.size(), buffer_.bytes()) ||
-        RankObserver::any()) {
+    if (use_ == Use::internal || message.size > buffer_.bytes() ||
+        message.bytes().size() > tiny_data_.size() || RankObserver::any()) {
       return false;
     }
     status_ = message.status();
-    has_tiny_data_ = true;
-    std::memcpy(tiny_data_.data(), message.bytes().data(), message.size);
+    has_tiny_data_ = !message.is_hollow;
+    std::memcpy(tiny_data_.data(), message.bytes().data(), message.bytes().size());
     return true;
   }
 

@@ -4,12 +4,23 @@ namespace mupi {
 
 void ReorderBuffer::hold(MessagePtr message) {
   message->serial = message->network_serial;
-  MatchQueue& queue = lanes_[{message->from, message->to, message->transfer().lane}];
-  queue.push_back(*message.release());
+  if (newest_.size() == newest_.capacity()) {
+    enter_newest();
+  }
+  prefetch(message->transfer());
+  newest_.push_back(message.release());
+}
+
+void ReorderBuffer::enter_newest() {
+  for (Message* message : newest_) {
+    lanes_[lane_of(message->transfer())].push_back(*message);
+  }
+  newest_.clear();
 }
 
 MessagePtr ReorderBuffer::take(const network::Transfer& arrival) {
-  const auto lane = lanes_.find({arrival.from, arrival.to, arrival.lane});
+  enter_newest();
+  const auto lane = lanes_.find(lane_of(arrival));
   if (lane == lanes_.end()) {
     return nullptr;
   }

@@ -74,13 +74,17 @@ Waiting::Waiting(Simulation& simulation)
   return missing != 0;
 }
 
-void Waiting::wait_all(Requests requests) {
+void Waiting::learn_ends(Requests requests) {
   if (!simulation_.has_active_threads() && mark_missing(requests)) {
     simulation_.block();
     for (const Request* request : requests.first(std::min(requests.size(), most_prefetched))) {
       engine::prefetch_bytes(request, sizeof(Receive));
     }
   }
+}
+
+void Waiting::wait_all(Requests requests) {
+  learn_ends(requests);
   for (Request* request : requests) {
     if (request != nullptr) {
       wait(*request);

@@ -31,6 +31,8 @@ class Waiting final : public Service {
   }
   // The rank wakes once, and not for each in turn. Any number of them may be null.
   void wait_all(Requests requests);
+  // The same until their ends are known, but it leaves the clock alone.
+  void learn_ends(Requests requests);
   void count_end(Rank rank, Time time) {
     if (--missing_ends_[rank - simulation_.engine().first_local()] == 0) {
       simulation_.engine().wake_soon(rank, time);
