@@ -12,6 +12,18 @@ install(FILES include/mupi.h DESTINATION include)
 install(DIRECTORY machines DESTINATION share/mupi)
 install(DIRECTORY docs/ DESTINATION share/doc/mupi)
 
+set(pages ${PROJECT_BINARY_DIR}/share/man/man1)
+add_custom_command(OUTPUT ${pages}/mupi.1
+  COMMAND ${CMAKE_COMMAND} -DCOMMANDS=${PROJECT_BINARY_DIR}/bin -DPAGES=${pages}
+          -P ${PROJECT_SOURCE_DIR}/cmake/manual_pages.cmake
+  DEPENDS mupi mupirun mupicc mupicxx mupifort cmake/manual_pages.cmake
+  COMMENT "Writing the manual pages" VERBATIM)
+add_custom_target(manual_pages ALL DEPENDS ${pages}/mupi.1)
+install(DIRECTORY ${pages} DESTINATION share/man)
+foreach(command mupi mupirun mupicc mupicxx mupifort)
+  install(FILES cli/completion.bash DESTINATION share/bash-completion/completions RENAME ${command})
+endforeach()
+
 # Their names are too common for a folder on the PATH.
 get_target_property(apps apps MANUALLY_ADDED_DEPENDENCIES)
 install(TARGETS ${apps} RUNTIME DESTINATION libexec/mupi)

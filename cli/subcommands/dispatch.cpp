@@ -1,7 +1,10 @@
+#include <absl/strings/str_join.h>
+
 #include <array>
 
 #include "cli/subcommands/subcommands.hpp"
 #include "cli/support/failure.hpp"
+#include "cli/support/usage.hpp"
 
 namespace mupi::cli {
 namespace {
@@ -22,13 +25,25 @@ constexpr auto subcommands = std::to_array<Subcommand>({
     {"validate", "Compare predicted times with those of real MPI", validate_command},
 });
 
-void print_overview() {
-  fmt::print("The tools around the mupi simulator. mupirun runs a program.\n\n");
-  fmt::print("Usage: mupi COMMAND [ARGUMENT...]\n\nCommands:\n");
+Usage overview() {
+  Usage usage{.command = "mupi",
+              .description = "The tools around the mupi simulator. mupirun runs a program.",
+              .synopsis = "COMMAND [ARGUMENT...]",
+              .remark = "Each command has a page of its own, such as mupi-replay(1).",
+              .items = {},
+              .examples = {"mupi machines", "mupi calibrate --help"}};
   for (const Subcommand& subcommand : subcommands) {
-    fmt::print("  {:<12}{}\n", subcommand.name, subcommand.summary);
+    usage.items.push_back({{subcommand.name}, "", subcommand.summary, "Commands"});
   }
-  fmt::print("\nExamples:\n  mupi machines\n  mupi calibrate --help\n");
+  return usage;
+}
+
+void print_help(const Usage& usage) {
+  fmt::print("{}\n\nUsage: mupi {}\n\nCommands:\n", usage.description, usage.synopsis);
+  for (const Usage::Item& item : usage.items) {
+    fmt::print("  {:<12}{}\n", item.names.front(), item.help);
+  }
+  fmt::print("\nExamples:\n  {}\n", absl::StrJoin(usage.examples, "\n  "));
 }
 
 }  // namespace
@@ -37,9 +52,12 @@ int dispatch_subcommand(const Words& arguments) {
   if (arguments.empty()) {
     refuse("no command given (see mupi --help)");
   }
+  if (answer_with_usage(arguments, overview())) {
+    return 0;
+  }
   const std::string& name = arguments.front();
   if (name == "--help" || name == "-h" || name == "help") {
-    print_overview();
+    print_help(overview());
     return 0;
   }
   if (name == "--version" || name == "-V") {

@@ -150,7 +150,21 @@ Words Options::separate_operands(const Words& arguments) const {
   return spelled;
 }
 
+Usage Options::usage() const {
+  Usage usage{command_,       description_, "[OPTION...] " + operands_name_,
+              operands_help_, {},           examples_};
+  for (const Option& option : options_) {
+    if (option.read) {
+      usage.items.push_back({option.names, option.value_name, option.help, option.group});
+    }
+  }
+  return usage;
+}
+
 bool Options::parse(const Words& arguments) const {
+  if (answer_with_usage(arguments, usage())) {
+    return false;
+  }
   CLI::App app(description_, command_);
   app.set_help_flag();
   for (const Option& option : options_) {

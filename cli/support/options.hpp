@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "cli/support/text.hpp"
+#include "cli/support/usage.hpp"
 
 namespace mupi::cli {
 
@@ -39,7 +40,8 @@ class Options {
   void operands(std::string name, std::string help, Words& words);
   void program(std::string help, Words& words);
 
-  // Returns false if it has answered --help or --version. Throws a Failure for any mistake.
+  // Returns false if it has answered --help, --version or the like. Throws a Failure for any
+  // mistake.
   [[nodiscard]] bool parse(const Words& arguments) const;
   // After that, by the option's first name.
   [[nodiscard]] bool was_given(const std::string& name) const { return given_.contains(name); }
@@ -55,6 +57,7 @@ class Options {
     std::string advice{};  // If it is refused.
   };
 
+  [[nodiscard]] Usage usage() const;
   [[nodiscard]] const Option& find(const std::string& name) const;
   int respell(const std::string& word, std::span<const std::string> following,
               Words& spelled) const;

@@ -1,6 +1,7 @@
 #include "cli/wrapper/compiler_wrapper.hpp"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/str_join.h>
 
 #include <algorithm>
 #include <optional>
@@ -8,31 +9,43 @@
 #include "cli/support/failure.hpp"
 #include "cli/support/paths.hpp"
 #include "cli/support/subprocess.hpp"
+#include "cli/support/usage.hpp"
 
 namespace mupi::cli {
 namespace {
-
-constexpr std::string_view wrapper_help =
-    R"(Compiles and links an MPI program for the simulator, through {1}.
-
-Usage: {0} [COMPILER ARGUMENT...]
-
-Options:
-  --showme, -show     Print the command instead of running it
-  --showme:PART       Print one part: command, compile, link, incdirs, libdirs, libs or version
-  --help, --version   Print this text, or the version
-OMPI_CC, OMPI_CXX and OMPI_FC choose the compiler, as they do for Open MPI.
-
-Examples:
-  {0} -O2 {2} -o app && mupirun -np 1000 ./app
-  {0} --showme:link
-)";
 
 std::string example_source(const Wrapper& wrapper) {
   if (wrapper.name.ends_with("fort")) {
     return "app.f90";
   }
   return wrapper.name.ends_with("xx") ? "app.cpp" : "app.c";
+}
+
+Usage usage_of(const Wrapper& wrapper) {
+  const std::string name(wrapper.name);
+  return {
+      .command = name,
+      .description = fmt::format("Compiles and links an MPI program for the simulator, through {}.",
+                                 wrapper.open_mpi_wrapper),
+      .synopsis = "[COMPILER ARGUMENT...]",
+      .remark = "OMPI_CC, OMPI_CXX and OMPI_FC choose the compiler, as they do for Open MPI.",
+      .items = {{{"--showme", "-show"}, "", "Print the command instead of running it", "Options"},
+                {{"--showme:PART"},
+                 "",
+                 "Print one part: command, compile, link, incdirs, libdirs, libs or version",
+                 "Options"},
+                {{"--help", "--version"}, "", "Print this text, or the version", "Options"}},
+      .examples = {
+          fmt::format("{} -O2 {} -o app && mupirun -np 1000 ./app", name, example_source(wrapper)),
+          name + " --showme:link"}};
+}
+
+void print_help(const Usage& usage) {
+  fmt::print("{}\n\nUsage: {} {}\n\nOptions:\n", usage.description, usage.command, usage.synopsis);
+  for (const Usage::Item& item : usage.items) {
+    fmt::print("  {:<20}{}\n", absl::StrJoin(item.names, ", "), item.help);
+  }
+  fmt::print("{}\n\nExamples:\n  {}\n", usage.remark, absl::StrJoin(usage.examples, "\n  "));
 }
 
 bool has_any(const Words& arguments, const Words& wanted) {
@@ -136,8 +149,11 @@ std::string answer_question(const Wrapper& wrapper, const std::string& part, con
 }  // namespace
 
 int wrap_compiler(const Wrapper& wrapper, const Words& arguments) {
+  if (answer_with_usage(arguments, usage_of(wrapper))) {
+    return 0;
+  }
   if (arguments == Words{"--help"} || arguments == Words{"-h"}) {
-    fmt::print(wrapper_help, wrapper.name, wrapper.open_mpi_wrapper, example_source(wrapper));
+    print_help(usage_of(wrapper));
     return 0;
   }
   if (arguments == Words{"--version"}) {

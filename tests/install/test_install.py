@@ -1,6 +1,7 @@
 """An installed prefix, moved to a path with a space, in the builds that users already have."""
 
 import os
+import re
 import shlex
 import shutil
 
@@ -45,6 +46,29 @@ def test_the_commands_find_the_presets_the_apps_and_each_other(shell, root):
     assert sum(",finished," in row for row in shell("cat sweep/sweep.csv")) == 2
     apps = sorted(source.stem for source in (root / "apps").glob("*.c"))
     assert sorted(shell('ls "$PREFIX/libexec/mupi"')) == apps
+
+
+@pytest.mark.parametrize("command", ["mupirun", "mupicc", "mupi replay", "mupi sweep"])
+def test_a_manual_page_has_every_option_of_the_help_text(shell, command):
+    page = "\n".join(shell(f'MANWIDTH=200 man --warnings -M "$PREFIX/share/man" {command} 2>&1'))
+    options = re.findall(r"^  (-[-\w]+)", "\n".join(shell(f"{command} --help")), re.MULTILINE)
+    assert len(options) > 2 and [each for each in options if each not in page] == []
+    assert "warning:" not in page and "EXAMPLES" in page
+
+
+@pytest.mark.parametrize("line, completions", [
+    ("mupi rep", ["replay", "report"]),
+    ("mupi replay --sens", ["--sensitivity"]),
+    ("mupirun --compute m", ["measured"]),
+    ("mupirun --machine arch", ["archer", "archer2"]),
+    ("mupirun --machine tok", ["token.cpp"]),
+    ("mupirun -np 4 su", [])])
+def test_bash_completes_commands_options_and_values(shell, line, completions):
+    *before, word = line.split()
+    script = (f'. "$PREFIX/share/bash-completion/completions/{before[0]}"; COMP_WORDS=({line}); '
+              f'COMP_CWORD={len(before)}; _mupi_complete {before[0]} {word} {before[-1]}; '
+              'echo "${COMPREPLY[@]}"')
+    assert shell(f"bash -c {shlex.quote(script)}")[0].split() == completions
 
 
 def test_a_command_works_through_a_symbolic_link(shell):
