@@ -207,6 +207,22 @@ def mupirun(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def replay(tmp_path_factory):
+    """replay(*words, workers=1, ...) runs `mupi replay`. Further keywords are those of `run`."""
+    folder = tmp_path_factory.mktemp("replays")
+    numbers = itertools.count()
+
+    def run_replay(*words, workers=1, **keywords):
+        report = folder / f"{next(numbers)}.json"
+        command = [BUILD / "bin" / "mupi", "replay", "--report", report, "--workers", workers]
+        result = run_command([*command, *words], **keywords)
+        result.report = json.loads(report.read_text()) if report.exists() else None
+        return result
+
+    return run_replay
+
+
+@pytest.fixture(scope="session")
 def agrees_with_native(mpirun, mupirun):
     """agrees_with_native(program, *arguments, ranks=4, ...) gives the native Run.
 

@@ -35,7 +35,16 @@ Alignment align(std::span<const int> shorter, std::span<const int> longer) {
       if (!loop) {
         return alignment;
       }
-      alignment.surpluses.push_back({*loop, (loop->end - places.size()) / loop->period});
+      // Each further round has the inner loops of the one before.
+      std::vector<Alignment::Surplus>& surpluses = alignment.surpluses;
+      for (std::size_t inner = 0; inner < surpluses.size(); ++inner) {
+        Alignment::Surplus again = surpluses[inner];
+        again.loop.end += loop->period;
+        if (again.loop.end >= places.size() && again.loop.end < loop->end) {
+          surpluses.push_back(again);
+        }
+      }
+      surpluses.push_back({*loop, (loop->end - places.size()) / loop->period});
       while (places.size() < loop->end) {
         places.push_back(places[places.size() - loop->period]);
       }

@@ -19,7 +19,7 @@ using recording::Recording;
 // A trend magnifies the noise in its figures, so smaller changes than these are taken for none.
 // Measured times differ from run to run, and the sizes of messages with the program's data.
 constexpr double measured_tolerance = 0.5;
-constexpr double size_tolerance = 0.03;
+constexpr double varying_size_tolerance = 0.15;
 constexpr double rounding_tolerance = 1e-6;
 // In picoseconds. Shorter bursts mostly show what other ranks have left of the host's cache.
 constexpr double shortest_burst_with_trend = 20e6;
@@ -36,18 +36,28 @@ double sum_of(const List& counts) { return std::accumulate(counts.begin(), count
 
 }  // namespace
 
-void Extension::Mean::add(std::size_t recording, double figure) {
+void Extension::Means::add(const Point& rank_class, std::size_t recording, double figure) {
+  std::vector<Sum>& sums = sums_[rank_class];
   sums.resize(std::max(sums.size(), recording + 1));
-  counts.resize(sums.size());
-  sums[recording] += figure;
-  ++counts[recording];
+  sums[recording].figures += figure;
+  ++sums[recording].count;
 }
 
-std::vector<double> Extension::Mean::figures() const {
-  std::vector<double> means(sums.size());
-  std::ranges::transform(sums, counts, means.begin(),
-                         [](double sum, double count) { return sum / std::max(count, 1.0); });
-  return means;
+std::vector<double> Extension::Means::figures() const {
+  std::vector<std::vector<double>> ratios(sums_.begin()->second.size());
+  std::vector<double> lasts;
+  const auto mean = [](const Sum& sum) { return sum.figures / std::max(sum.count, 1.0); };
+  for (const auto& [rank_class, sums] : sums_) {
+    const double last = lasts.emplace_back(mean(sums.back()));
+    for (std::size_t recording = 0; recording < std::min(ratios.size(), sums.size()); ++recording) {
+      ratios[recording].push_back(last != 0 ? mean(sums[recording]) / last : 1);
+    }
+  }
+  const double typical = quantile(lasts, 0.5) != 0 ? quantile(lasts, 0.5) : std::ranges::max(lasts);
+  std::vector<double> figures(ratios.size());
+  std::ranges::transform(ratios, figures.begin(),
+                         [&](const auto& all) { return typical * quantile(all, 0.5); });
+  return figures;
 }
 
 Extension::Extension(std::span<const Recording> recordings, const Classes& classes,
@@ -55,7 +65,7 @@ Extension::Extension(std::span<const Recording> recordings, const Classes& class
     : recordings_(recordings), patterns_(patterns), trends_(trends), is_check_(is_check) {
   for (const auto& [rank_class, samples] : classes.samples()) {
     for (std::size_t recording = 0; recording < recordings.size(); ++recording) {
-      gather_means(recording, samples[recording]);
+      gather_means(rank_class, recording, samples[recording]);
     }
   }
   for (const auto& [rank_class, samples] : classes.samples()) {
@@ -74,8 +84,7 @@ std::vector<Extension::BurstKey> Extension::burst_keys(const recording::Sequence
   return keys;
 }
 
-// Each class counts once, since their shares of the ranks change with the size of the job.
-void Extension::gather_means(std::size_t recording, const Sample& sample) {
+void Extension::gather_means(const Point& rank_class, std::size_t recording, const Sample& sample) {
   const Recording& own = recordings_[recording];
   const std::vector<BurstKey> keys = burst_keys(sample.patterns);
   std::vector<double> times(sample.ranks.size());
@@ -83,17 +92,18 @@ void Extension::gather_means(std::size_t recording, const Sample& sample) {
   for (std::size_t place = 0; place < keys.size(); ++place) {
     std::ranges::transform(sample.ranks, times.begin(),
                            [&](Rank rank) { return static_cast<double>(own.timing(rank)[place]); });
-    bursts_[keys[place]].add(recording, quantile(times, 0.5));
-    double size = 0;
+    bursts_[keys[place]].add(rank_class, recording, quantile(times, 0.5));
+    std::vector<double> sizes;
     for (const Rank rank : sample.ranks) {
       const auto [entry, is_new] = step_sizes.try_emplace(own.sequence(rank)[place]);
       for (const List& counts : is_new ? counts_at(own, rank, place) : std::vector<List>()) {
         entry->second += sum_of(counts);
       }
-      size += entry->second;
+      sizes.push_back(entry->second);
     }
-    sizes_[patterns_.step(sample.patterns[place]).site].add(
-        recording, size / static_cast<double>(sample.ranks.size()));
+    Means& means = sizes_[patterns_.step(sample.patterns[place]).site];
+    means.add(rank_class, recording, quantile(sizes, 0.5));
+    means.varies = means.varies || std::ranges::min(sizes) != std::ranges::max(sizes);
   }
 }
 
@@ -131,20 +141,11 @@ std::vector<std::size_t> Extension::stretch(const Sample& largest,
           static_cast<double>(surplus);
     }
   }
-  // Only the rounds that a shorter recording also has show their inner loops.
-  std::map<Loop, std::vector<double>> all = loops;
-  for (const auto& [outer, figures] : loops) {
-    const std::size_t start = outer.end - (static_cast<std::size_t>(figures.back()) * outer.period);
-    for (auto inner = all.upper_bound({start + outer.period, 0});
-         inner->first.end + outer.period < outer.end; ++inner) {
-      all.try_emplace({inner->first.end + outer.period, inner->first.period}, inner->second);
-    }
-  }
   std::vector<std::size_t> places;
   std::vector<std::size_t> starts;  // Of each of the largest recording's, in `places`.
-  auto next = all.begin();
+  auto next = loops.begin();
   for (std::size_t place = 0; place < largest.patterns.size(); ++place) {
-    for (; next != all.end() && next->first.end == place; ++next) {
+    for (; next != loops.end() && next->first.end == place; ++next) {
       const auto& [loop, figures] = *next;
       const int pattern = largest.patterns[loop.end - 1];
       const std::optional<double> trend = trends_.rounds(figures);
@@ -241,7 +242,9 @@ Extension::Steps Extension::extend(std::span<const Sample> samples) {
     }
     const auto [size, is_new_site] = size_factors.try_emplace(step.site);
     if (is_new_site) {
-      size->second = noted(trends_.factor(sizes_.at(step.site).figures(), size_tolerance),
+      const Means& sizes = sizes_.at(step.site);
+      size->second = noted(trends_.factor(sizes.figures(), sizes.varies ? varying_size_tolerance
+                                                                        : rounding_tolerance),
                            "size of", patterns[place]);
     }
     steps.count_factors.push_back({size->second});

@@ -35,17 +35,26 @@ class Extension {
  private:
   // A burst is known by the call after it, and by whether the program has named its length.
   using BurstKey = std::pair<int, const recording::CallForm*>;
-  // Over all classes, in each recording.
-  struct Mean {
-    std::vector<double> sums;
-    std::vector<double> counts;
-
-    void add(std::size_t recording, double figure);
+  // A figure of one call site, by class and recording.
+  class Means {
+   public:
+    void add(const Point& rank_class, std::size_t recording, double figure);
+    // In each recording. The classes' shares of the ranks change with the size of the job, and a
+    // class of one rank is noisy, so the median class says how the figure changes.
     [[nodiscard]] std::vector<double> figures() const;
+
+    bool varies = false;  // Within a class.
+
+   private:
+    struct Sum {
+      double figures = 0;
+      double count = 0;
+    };
+    std::map<Point, std::vector<Sum>> sums_;
   };
 
   [[nodiscard]] std::vector<BurstKey> burst_keys(const recording::Sequence& patterns) const;
-  void gather_means(std::size_t recording, const Sample& sample);
+  void gather_means(const Point& rank_class, std::size_t recording, const Sample& sample);
   [[nodiscard]] std::vector<Alignment> alignments_of(std::span<const Sample> samples) const;
   std::vector<std::size_t> stretch(const Sample& largest, const std::vector<Alignment>& alignments);
   std::vector<double> collective_factors(std::span<const Sample> samples,
@@ -58,8 +67,8 @@ class Extension {
   const Patterns& patterns_;
   const Trends& trends_;
   bool is_check_;
-  std::map<BurstKey, Mean> bursts_;
-  std::map<int, Mean> sizes_;  // By site.
+  std::map<BurstKey, Means> bursts_;
+  std::map<int, Means> sizes_;  // By site.
   std::map<Point, Steps> steps_;
   std::set<std::string> found_;
 };

@@ -116,6 +116,18 @@ Html Plot::html(std::string_view description) const {
 
 std::string series_color(std::size_t series) { return fmt::format("var(--c{})", series % 8); }
 
+Html stacked_bar(std::span<const double> seconds, double full, const char* width, int height) {
+  Html boxes;
+  double start = 0;
+  for (std::size_t index = 0; index < seconds.size(); ++index) {
+    const double percent = full > 0 ? 100 * seconds[index] / full : 0;
+    boxes.add(R"(<rect x="{:.2f}%" width="{:.2f}%" height="100%" style="fill:{}"/>)", start,
+              percent, series_color(index));
+    start += percent;
+  }
+  return Html::of(R"(<svg width="{}" height="{}">{}</svg>)", width, height, boxes);
+}
+
 Html legend(const std::vector<std::string>& series) {
   Html entries;
   for (std::size_t index = 0; index < series.size(); ++index) {

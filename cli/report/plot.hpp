@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -57,6 +58,8 @@ class Plot {
 
 // One of the page's colours, as CSS. They repeat after eight.
 std::string series_color(std::size_t series);
+// The parts side by side, each in the colour of its place, where `full` would fill the width.
+Html stacked_bar(std::span<const double> seconds, double full, const char* width, int height);
 Html legend(const std::vector<std::string>& series);
 
 }  // namespace mupi::cli

@@ -2,6 +2,7 @@
 
 #include "cli/report/plot.hpp"
 #include "cli/report/profile_sections.hpp"
+#include "cli/report/replay_sections.hpp"
 #include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
@@ -20,12 +21,17 @@ Words run_findings(const RunReport& run) {
                                    counted(run.ranks, "rank")));
     findings.emplace_back("Run mupirun with --profile to see where that time goes.");
   }
+  if (run.replay) {
+    const Words own = replay_findings(*run.replay);
+    findings.insert(findings.begin(), own.begin(), own.end());
+  }
   return findings;
 }
 
 Html run_tiles(const RunReport& run) {
   constexpr const char* tile = "<div><b>{}</b>{}</div>";
-  Html tiles = Html::of(tile, readable_seconds(run.virtual_seconds, 4), "virtual time");
+  Html tiles = Html::of(tile, readable_seconds(run.virtual_seconds, 4),
+                        run.is_extrapolated() ? "virtual time, extrapolated" : "virtual time");
   tiles.add(tile, with_commas(run.ranks),
             fmt::format("ranks, {} a node", with_commas(run.ranks_per_node)));
   tiles.add(tile, readable_seconds(run.latency_seconds), "latency between nodes");
@@ -45,10 +51,15 @@ std::string run_page(const RunReport& run) {
   if (!run.fault.empty()) {
     body.add("<pre id=\"fault\">{}</pre>\n", run.fault);
   }
-  for (const std::string& warning : run.warnings) {
-    body.add("<p class=\"failed\">Warning: {}</p>\n", warning);
+  for (const Words& warnings : {run.warnings, run.replay ? run.replay->warnings : Words()}) {
+    for (const std::string& warning : warnings) {
+      body.add("<p class=\"failed\">Warning: {}</p>\n", warning);
+    }
   }
   body += run_tiles(run);
+  if (run.replay) {
+    body += replay_sections(*run.replay, run.latency_seconds);
+  }
   if (run.profile) {
     body += time_sections(*run.profile, run.ranks);
     body += message_sections(*run.profile, run.ranks);

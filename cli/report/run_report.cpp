@@ -105,6 +105,36 @@ ReportedProfile reported_profile(const json& profile) {
           .traffic_bytes = traffic.at("bytes")};
 }
 
+ReportedPathPart reported_path_part(const json& entry) {
+  return {.call = entry.at("call"),
+          .site = entry.at("site"),
+          .seconds = {reported_seconds(entry.at("computing_seconds")),
+                      reported_seconds(entry.at("latency_seconds")),
+                      reported_seconds(entry.at("bandwidth_seconds"))}};
+}
+
+ReportedReplay reported_replay(const json& report) {
+  const json& facts = report.at("replay");
+  ReportedReplay replay{
+      .extrapolated = facts.at("extrapolated"),
+      .recorded_ranks = reported_list(facts.at("recorded_ranks"), reported_ranks),
+      .check_error_fraction = facts.value(json::json_pointer("/check/error_fraction"), 0.0),
+      .trends = facts.value("trends", Words()),
+      .warnings = facts.at("warnings"),
+      .latency_limits = {},
+      .critical_path =
+          reported_list(report.value(json::json_pointer("/critical_path/sites"), json::array()),
+                        reported_path_part)};
+  for (const json& limit : facts.value("latency_limits", json::array())) {
+    const double slowdown = limit.at("slowdown_fraction");
+    if (const json& latency = limit.at("latency_seconds");
+        !latency.is_null() && slowdown > 0 && slowdown < 1) {
+      replay.latency_limits.push_back({slowdown, reported_seconds(latency)});
+    }
+  }
+  return replay;
+}
+
 RunReport reported_run(const json& report) {
   if (const int version = report.at("format_version"); version != report_format_version) {
     refuse("its format is version {}, and this mupi reads version {}", version,
@@ -129,7 +159,11 @@ RunReport reported_run(const json& report) {
                 .peak_memory_bytes = report.at("peak_memory_bytes"),
                 .fault = report.contains("fault") ? report.at("fault").at("message") : "",
                 .warnings = report.value("warnings", Words()),
-                .profile = {}};
+                .profile = {},
+                .replay = {}};
+  if (report.contains("replay") && report.at("replay").contains("extrapolated")) {
+    run.replay = reported_replay(report);
+  }
   if (report.contains("profile")) {
     check_profile_shape(run.profile.emplace(reported_profile(report.at("profile"))), run.ranks);
   }

@@ -1,6 +1,7 @@
 // What the pages need of a JSON report, under the names of its keys.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -68,6 +69,28 @@ struct ReportedProfile {
   }
 };
 
+// A call site's part of the critical path.
+struct ReportedPathPart {
+  std::string call;
+  std::string site;
+  std::array<double, 3> seconds{};  // Of computing, latency and bandwidth.
+};
+
+struct ReportedLatencyLimit {
+  double slowdown_fraction = 0;
+  double latency_seconds = 0;
+};
+
+struct ReportedReplay {
+  bool extrapolated = false;
+  std::vector<std::uint64_t> recorded_ranks;
+  double check_error_fraction = 0;
+  Words trends;
+  Words warnings;
+  std::vector<ReportedLatencyLimit> latency_limits;
+  std::vector<ReportedPathPart> critical_path;
+};
+
 struct RunReport {
   Words command;
   std::string outcome;
@@ -86,6 +109,9 @@ struct RunReport {
   std::string fault;  // The message, if the run ended with one.
   Words warnings;
   std::optional<ReportedProfile> profile;
+  std::optional<ReportedReplay> replay;
+
+  [[nodiscard]] bool is_extrapolated() const { return replay && replay->extrapolated; }
 };
 
 // Refuses a file that is missing, is no report, or is of a later format.

@@ -18,18 +18,6 @@ constexpr std::size_t most_rows = 15;
 
 Html seconds_cell(double seconds) { return Html::text(readable_seconds(seconds)); }
 
-Html stacked_bar(const Activities& seconds, double full, const char* width, int height) {
-  Html boxes;
-  double start = 0;
-  for (std::size_t index = 0; index < seconds.size(); ++index) {
-    const double percent = full > 0 ? 100 * seconds[index] / full : 0;
-    boxes.add(R"(<rect x="{:.2f}%" width="{:.2f}%" height="100%" style="fill:{}"/>)", start,
-              percent, series_color(index));
-    start += percent;
-  }
-  return Html::of(R"(<svg width="{}" height="{}">{}</svg>)", width, height, boxes);
-}
-
 Html overall_section(const ReportedProfile& profile) {
   const std::array activities{profile.computing, profile.communicating, profile.waiting};
   Activities means{};

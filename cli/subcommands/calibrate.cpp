@@ -9,6 +9,7 @@
 #include "cli/calibrate/measurement.hpp"
 #include "cli/calibrate/timing_table.hpp"
 #include "cli/machine/section.hpp"
+#include "cli/replay/match_time.hpp"
 #include "cli/run/host_cores.hpp"
 #include "cli/subcommands/subcommands.hpp"
 #include "cli/support/failure.hpp"
@@ -27,6 +28,7 @@ struct CalibrationRequest {
   std::optional<std::string> network_table;  // The one in `tables` is then for within a node.
   int rounds = default_ping_rounds;
   GivenFigures given;
+  TimedJob timed_job;
 };
 
 std::optional<CalibrationRequest> read_calibration_request(const Words& arguments) {
@@ -35,8 +37,9 @@ std::optional<CalibrationRequest> read_calibration_request(const Words& argument
                   {"mupi calibrate -o my.toml",
                    "mupi calibrate --launcher 'srun -N{nodes}' --ranks-per-node 128 -o my.toml",
                    "mupi calibrate --from imb_1nodes.out imb_2nodes.out imb_4nodes.out -o my.toml",
-                   "mupi calibrate --from osu_latency.txt -o my.toml"});
-  options.value("-o,--output", "FILE", "The machine file to write (required)",
+                   "mupi calibrate --from osu_latency.txt -o my.toml",
+                   "mupi calibrate --match-time 12.3s 216.rec --machine archer2 -o my.toml"});
+  options.value("-o,--output", "FILE", "The machine file to write (required, but for --match-time)",
                 [&](const std::string& path) {
                   writable_path(path);
                   request.output = path;
@@ -58,10 +61,23 @@ std::optional<CalibrationRequest> read_calibration_request(const Words& argument
                 [&](const std::string& path) { request.tables.push_back(path); });
   options.value("--network-from", "FILE", "A ping-pong between nodes, beside one within a node",
                 [&](const std::string& path) { request.network_table = path; });
+  request.timed_job.declare(options);
   Words further;
-  options.operands("[FILE...]", "More files for --from.", further);
+  options.operands("[FILE...]", "More files for --from, or the recording for --match-time.",
+                   further);
   if (!options.parse(arguments)) {
     return std::nullopt;
+  }
+  if (request.timed_job.time) {
+    if (further.size() != 1 || !request.tables.empty() || request.network_table ||
+        !request.launchers.is_default()) {
+      refuse("--match-time takes one recording, and no tables or launchers");
+    }
+    request.timed_job.recording = further.front();
+    return request;
+  }
+  if (!request.timed_job.machine.empty()) {
+    refuse("--machine goes with --match-time");
   }
   if (request.output.empty()) {
     refuse("name the machine file to write with -o FILE");
@@ -171,7 +187,9 @@ int calibrate_command(const Words& arguments) {
     return 0;
   }
   const LauncherChoice& launchers = request->launchers;
-  if (!request->tables.empty()) {
+  if (request->timed_job.time) {
+    match_time(request->timed_job, request->given, request->output);
+  } else if (!request->tables.empty()) {
     calibrate_from_files(*request);
   } else if (launchers.can_fill_nodes()) {
     write_fit(*request, measure_rows(launchers, request->given.ranks_per_node, request->rounds),

@@ -1,5 +1,6 @@
 // mupi sweep: runs a program over a grid of sizes and machines, and charts how it scales.
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include "cli/run/algorithm_options.hpp"
@@ -18,6 +19,8 @@
 
 namespace mupi::cli {
 namespace {
+
+constexpr std::array options_of_replays{"--workers", "--lambda", "--time-limit", "--timeout"};
 
 void read_sizes(const std::string& list, bool are_cores, SweepPlan& plan) {
   if (std::exchange(plan.holds_cores, are_cores) != are_cores && !plan.sizes.empty()) {
@@ -62,9 +65,32 @@ void declare_fixed_options(Options& options, SweepPlan& plan) {
                            "--fold-memory", "--time-limit", "--timeout", "-x"}) {
     options.value(name, "VALUE", "", [&plan, name](const std::string& value) {
       plan.fixed.insert(plan.fixed.end(), {name, value});
+      if (std::ranges::count(options_of_replays, std::string_view(name)) != 0) {
+        plan.fixed_in_replays.insert(plan.fixed_in_replays.end(), {name, value});
+      }
     });
   }
-  options.flag("--profile", "", [&] { plan.fixed.emplace_back("--profile"); });
+  options.flag("--profile", "", [&] {
+    plan.fixed.emplace_back("--profile");
+    plan.fixed_in_replays.emplace_back("--profile");
+  });
+}
+
+void declare_replay_options(Options& options, SweepPlan& plan) {
+  options.group("Recording, to run the program less often");
+  options.flag("--replay", "Record each size once, and replay it on every machine",
+               [&] { plan.replays = true; });
+  options.value("--grow-from", "N,N,...",
+                "Record only these ranks, and grow the other sizes from them",
+                [&](const std::string& list) {
+                  SweepPlan recorded;
+                  read_sizes(list, false, recorded);
+                  if (recorded.sizes.size() < 2) {
+                    refuse("growing needs two sizes or more");
+                  }
+                  plan.grown_from = recorded.sizes;
+                  plan.replays = true;
+                });
 }
 
 // A mistake in any point's options shows before the first is run.
@@ -120,7 +146,7 @@ class Sweep {
     SweepPoint& point = *task.point;
     const bool is_kept = point.result.has_value();
     if (!is_kept) {
-      PointStore::run(task.stem, point_arguments(plan_, point), point);
+      store_.run(plan_, point);
       write_results();
     }
     const std::string name = counted(point.ranks, "rank") + (task.label.empty() ? "" : ", ");
@@ -128,8 +154,9 @@ class Sweep {
       return fmt::format("{}{}: failed ({}); see {}.log", name, task.label, point.failure,
                          task.stem);
     }
-    return fmt::format("{}{}: {}{}", name, task.label,
+    return fmt::format("{}{}: {}{}{}", name, task.label,
                        readable_seconds(point.result->virtual_seconds, 4),
+                       point.result->is_extrapolated() ? ", extrapolated" : "",
                        is_kept ? " (kept from an earlier run)" : "");
   }
 
@@ -155,7 +182,8 @@ int sweep_command(const Words& arguments) {
                   {"mupi sweep --np 64,512,4096,32768 --latency 1us,5us -- ./app",
                    "mupi sweep --np 8,64,512 --scaling weak -o weak -- ./app --cells {np}000",
                    "mupi sweep --np 64,4096 --algorithm allreduce=ring,rabenseifner -- ./app",
-                   "mupi sweep --cores 4096 --threads-per-rank 1,4,16 -- ./app"});
+                   "mupi sweep --cores 4096 --threads-per-rank 1,4,16 -- ./app",
+                   "mupi sweep --np 64,4096,262144 --grow-from 64,216 --scaling weak -- ./app"});
   options.program(
       "The program. In its arguments, {np} and {threads} stand for the ranks and their threads.",
       plan.command);
@@ -167,6 +195,7 @@ int sweep_command(const Words& arguments) {
                 });
   declare_swept_options(options, plan);
   declare_fixed_options(options, plan);
+  declare_replay_options(options, plan);
   if (!options.parse(arguments)) {
     return 0;
   }

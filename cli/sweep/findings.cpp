@@ -1,7 +1,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+#include <set>
 
 #include "cli/sweep/results.hpp"
 #include "libmupi/support/readable.hpp"
@@ -72,6 +74,33 @@ std::string missing_points(std::span<const SweepSeries> grid) {
                      left == 0 ? "" : fmt::format(" and {} did not run yet", left));
 }
 
+// How far replayed points can be trusted.
+Words doubts_of_replays(const SweepPlan& plan, std::span<const SweepSeries> grid) {
+  std::set<std::string> warnings;
+  std::size_t grown = 0;
+  double error = 0;
+  for (const SweepSeries& series : grid) {
+    for (const SweepPoint& point : series.points) {
+      if (point.result && point.result->replay) {
+        const ReportedReplay& replay = *point.result->replay;
+        warnings.insert(replay.warnings.begin(), replay.warnings.end());
+        grown += replay.extrapolated ? 1 : 0;
+        error = std::max(error, std::abs(replay.check_error_fraction));
+      }
+    }
+  }
+  Words doubts;
+  if (grown != 0) {
+    doubts.push_back(fmt::format(
+        "Extrapolated from smaller jobs: {}. As a check, {} ranks were predicted within {:.1f}%.",
+        counted(grown, "point"), with_commas(plan.grown_from.back()), 100 * error));
+  }
+  for (const std::string& warning : warnings) {
+    doubts.push_back(fmt::format("Warning: {}.", warning));
+  }
+  return doubts;
+}
+
 }  // namespace
 
 Words sweep_findings(const SweepPlan& plan, std::span<const SweepSeries> grid) {
@@ -92,6 +121,7 @@ Words sweep_findings(const SweepPlan& plan, std::span<const SweepSeries> grid) {
   if (findings.empty()) {
     findings.emplace_back("The program takes no virtual time.");
   }
+  std::ranges::copy(doubts_of_replays(plan, grid), std::back_inserter(findings));
   return findings;
 }
 

@@ -49,7 +49,7 @@ SweepSeries series_of(const SweepPlan& plan, std::size_t combination) {
 
 std::string SweepPoint::status() const {
   if (result) {
-    return "finished";
+    return result->is_extrapolated() ? "extrapolated" : "finished";
   }
   return failure.empty() ? "not run" : "failed";
 }
@@ -119,6 +119,37 @@ Words point_arguments(const SweepPlan& plan, const SweepPoint& point) {
     words.push_back(
         absl::StrReplaceAll(word, {{"{np}", ranks}, {"{threads}", std::to_string(point.threads)}}));
   }
+  return words;
+}
+
+std::vector<SweepPoint> points_to_record(const SweepPlan& plan, const SweepPoint& point) {
+  SweepPoint first{.ranks = point.ranks,
+                   .threads = point.threads,
+                   .values = point.values,
+                   .result = {},
+                   .failure = {}};
+  for (std::size_t index = 0; index < plan.options.size(); ++index) {
+    if (plan.options[index].name != threads_option) {
+      first.values[index] = plan.options[index].values.front();
+    }
+  }
+  std::vector<SweepPoint> points;
+  for (const std::int64_t ranks : plan.grown_from) {
+    points.emplace_back(first).ranks = ranks;
+  }
+  return points.empty() || std::ranges::count(plan.grown_from, point.ranks) != 0
+             ? std::vector{first}
+             : points;
+}
+
+Words replay_arguments(const SweepPlan& plan, const SweepPoint& point) {
+  Words words{"-np", std::to_string(point.ranks)};
+  for (std::size_t index = 0; index < plan.options.size(); ++index) {
+    if (plan.options[index].name != threads_option) {
+      words.insert(words.end(), {"--" + plan.options[index].name, point.values[index]});
+    }
+  }
+  words.insert(words.end(), plan.fixed_in_replays.begin(), plan.fixed_in_replays.end());
   return words;
 }
 

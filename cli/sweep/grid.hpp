@@ -28,9 +28,13 @@ struct SweepPlan {
   std::vector<std::int64_t> sizes;
   bool holds_cores = false;
   std::vector<SweptOption> options;
-  Words fixed;    // Further words for mupirun.
+  Words fixed;             // Further words for mupirun.
+  Words fixed_in_replays;  // Those of them that a replay takes too.
   Words command;  // "{np}" and "{threads}" in it stand for the ranks and the threads of each.
   Scaling scaling = Scaling::strong;
+  bool replays = false;  // Each size is recorded once, and its points are replays.
+  std::vector<std::int64_t>
+      grown_from;  // In order. If there are any, only these sizes are recorded.
 };
 
 struct SweepPoint {
@@ -60,5 +64,10 @@ Words split_values(const std::string& list);
 std::vector<SweepSeries> make_grid(const SweepPlan& plan);
 // What mupirun is given for the point.
 Words point_arguments(const SweepPlan& plan, const SweepPoint& point);
+// The runs that a replayed point needs recordings of: the same for all points of its size and
+// threads.
+std::vector<SweepPoint> points_to_record(const SweepPlan& plan, const SweepPoint& point);
+// What `mupi replay` is given for the point, less the recordings.
+Words replay_arguments(const SweepPlan& plan, const SweepPoint& point);
 
 }  // namespace mupi::cli

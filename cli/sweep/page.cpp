@@ -11,6 +11,7 @@ namespace {
 struct CurveDot {
   double ranks;
   double value;
+  bool is_extrapolated;
 };
 using Curves = std::vector<std::vector<CurveDot>>;  // One for each series.
 
@@ -39,11 +40,13 @@ Html curves_chart(const SweepPlan& plan, const Curves& curves, const Axis& up,
   for (std::size_t series = 0; series < curves.size(); ++series) {
     Html points;
     Html dots;
-    for (const auto [ranks, value] : curves[series]) {
+    for (const auto [ranks, value, is_extrapolated] : curves[series]) {
       points.add("{:.1f},{:.1f} ", plot.x(ranks), plot.y(value));
-      dots.add(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3.5"><title>{}: {}</title></circle>)",
-               plot.x(ranks), plot.y(value),
-               counted(static_cast<std::uint64_t>(ranks), unit_of(plan)), label(value));
+      dots.add(
+          R"(<circle cx="{:.1f}" cy="{:.1f}" r="3.5" fill-opacity="{}"><title>{}: {}{}</title></circle>)",
+          plot.x(ranks), plot.y(value), is_extrapolated ? 0 : 1,
+          counted(static_cast<std::uint64_t>(ranks), unit_of(plan)), label(value),
+          is_extrapolated ? ", extrapolated" : "");
     }
     plot.add(Html::of(R"(<g style="fill:{0};stroke:{0}"><polyline points="{1}" fill="none" )"
                       "stroke-width=\"2\"/>{2}</g>\n",
@@ -65,8 +68,10 @@ Html sweep_charts(const SweepPlan& plan, std::span<const SweepSeries> grid) {
     for (const SweepPoint& point : series.points) {
       if (const auto share = series.efficiency(point, plan.scaling); share && point.result) {
         const auto ranks = static_cast<double>(point.size);
-        times.back().push_back({ranks, all_times.emplace_back(point.result->virtual_seconds)});
-        efficiencies.back().push_back({ranks, *share});
+        const bool is_grown = point.result->is_extrapolated();
+        times.back().push_back(
+            {ranks, all_times.emplace_back(point.result->virtual_seconds), is_grown});
+        efficiencies.back().push_back({ranks, *share, is_grown});
         best = std::max(best, *share);
       }
     }
@@ -78,7 +83,9 @@ Html sweep_charts(const SweepPlan& plan, std::span<const SweepSeries> grid) {
   const Axis::Label seconds = [](double value) { return readable_seconds(value); };
   return Html::of(
       "<div class=\"pair\">{}{}</div>\n{}",
-      section("time", "Virtual time", "Both axes are logarithmic.",
+      section("time", "Virtual time",
+              plan.grown_from.empty() ? "Both axes are logarithmic."
+                                      : "Both axes are logarithmic. Open dots are extrapolated.",
               curves_chart(plan, times, Axis::logarithmic(least, most, seconds), seconds,
                            fmt::format("Virtual time against {}s", unit_of(plan)))),
       section("efficiency", "Parallel efficiency",
@@ -102,9 +109,9 @@ Html point_remark(const SweepPoint& point) {
     return Html::text(point.status());
   }
   const ReportedCall& costliest = profile.sites.front();
-  return Html::of("{} in <code>{} {}</code>",
-                  readable_percent(costliest.seconds() / profile.seconds()), costliest.call,
-                  costliest.site);
+  return Html::of(
+      "{}{} in <code>{} {}</code>", point.result->is_extrapolated() ? "extrapolated; " : "",
+      readable_percent(costliest.seconds() / profile.seconds()), costliest.call, costliest.site);
 }
 
 Html points_table(const SweepPlan& plan, std::span<const SweepSeries> grid) {

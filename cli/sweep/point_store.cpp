@@ -1,5 +1,6 @@
 #include "cli/sweep/point_store.hpp"
 
+#include <absl/strings/str_join.h>
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/prctl.h>
@@ -7,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <cstring>
@@ -16,6 +18,7 @@
 #include "cli/support/failure.hpp"
 #include "cli/support/paths.hpp"
 #include "cli/support/subprocess.hpp"
+#include "libmupi/support/counted.hpp"
 #include "libmupi/support/mix.hpp"
 
 namespace mupi::cli {
@@ -87,6 +90,9 @@ std::string PointStore::stem(const SweepPlan& plan, const SweepPoint& point) con
   for (const std::string& word : arguments) {
     hash = mix_file_version(mix_text(hash, word), word);
   }
+  if (plan.replays) {
+    hash = mix_text(hash, "replayed from " + absl::StrJoin(plan.grown_from, ","));
+  }
   hash = mix_file_version(hash, find_program(arguments[arguments.size() - plan.command.size()]));
   return fmt::format("{}/np{}-{:016x}", folder_, point.ranks, hash);
 }
@@ -98,10 +104,39 @@ void PointStore::load(const std::string& stem, SweepPoint& point) {
   }
 }
 
-void PointStore::run(const std::string& stem, const Words& arguments, SweepPoint& point) {
+std::optional<std::string> PointStore::record(const SweepPlan& plan, const SweepPoint& recorded,
+                                              SweepPoint& point) {
+  const std::string path = stem(plan, recorded) + ".rec";
+  Words command{installed_path("bin/mupirun"), "--record", path};
+  std::ranges::copy(point_arguments(plan, recorded), std::back_inserter(command));
+  if (!failed_recordings_.contains(path) &&
+      (std::filesystem::exists(path) || run_with_log(command, path + ".log") == 0)) {
+    return path;
+  }
+  failed_recordings_.insert(path);
+  std::filesystem::remove(path);
+  std::filesystem::copy_file(path + ".log", stem(plan, point) + ".log",
+                             std::filesystem::copy_options::overwrite_existing);
+  point.failure = fmt::format("no recording of {}", counted(recorded.ranks, "rank"));
+  return std::nullopt;
+}
+
+void PointStore::run(const SweepPlan& plan, SweepPoint& point) {
+  const std::string stem = this->stem(plan, point);
   std::filesystem::remove(stem + ".json");
-  Words command{installed_path("bin/mupirun"), "--report", stem + ".json"};
-  command.insert(command.end(), arguments.begin(), arguments.end());
+  Words command = plan.replays ? Words{installed_path("bin/mupi"), "replay"}
+                               : Words{installed_path("bin/mupirun")};
+  command.insert(command.end(), {"--report", stem + ".json"});
+  std::ranges::copy(plan.replays ? replay_arguments(plan, point) : point_arguments(plan, point),
+                    std::back_inserter(command));
+  for (const SweepPoint& recorded :
+       plan.replays ? points_to_record(plan, point) : std::vector<SweepPoint>()) {
+    const std::optional<std::string> path = record(plan, recorded, point);
+    if (!path) {
+      return;
+    }
+    command.push_back(*path);
+  }
   const int exit_code = run_with_log(command, stem + ".log");
   std::optional<RunReport> report = kept_report(stem);
   if (report && report->outcome != "finished") {

@@ -1,6 +1,8 @@
 // Runs the points of a sweep, and keeps each one's report and output so that a sweep can resume.
 #pragma once
 
+#include <optional>
+#include <set>
 #include <string>
 
 #include "cli/sweep/grid.hpp"
@@ -23,9 +25,14 @@ class PointStore {
   // Gives the point the result of an earlier run that finished, if there is one.
   static void load(const std::string& stem, SweepPoint& point);
   // Gives it a result or a failure.
-  static void run(const std::string& stem, const Words& arguments, SweepPoint& point);
+  void run(const SweepPlan& plan, SweepPoint& point);
 
  private:
+  // The recording's path. Nothing if its run fails, which then fails the point that needs it.
+  std::optional<std::string> record(const SweepPlan& plan, const SweepPoint& recorded,
+                                    SweepPoint& point);
+
+  std::set<std::string> failed_recordings_;
   std::string folder_;
   int lock_;
 };

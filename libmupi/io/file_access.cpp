@@ -62,7 +62,8 @@ File::Result File::carry_out(const Access& access) {
   const Representation& representation = view_.representation();
   const std::size_t in_file = view_.is_empty() ? 0 : representation.bytes_in_file(buffer);
   const Offset position = claim(access, static_cast<Offset>(in_file));
-  if (in_file == 0) {
+  // A replay has an item of no size for a read that met the end of the file.
+  if (in_file == 0 && (buffer.count == 0 || !simulation_.config().is_replay())) {
     return {.direction = direction, .end = simulation_.now()};
   }
 

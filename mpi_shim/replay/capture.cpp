@@ -188,15 +188,17 @@ CapturedCall capture(const recording::CallForm& form, const Arguments& arguments
   return Capture(form, arguments, freed, slots, builder).run();
 }
 
-void set_bytes(recording::Step& step, std::size_t bytes, recording::Builder& builder) {
-  const bool is_large = bytes > most_int;
+void set_bytes(recording::Step& step, std::optional<std::size_t> moved,
+               recording::Builder& builder) {
+  const std::size_t bytes = moved.value_or(0);
+  const bool is_one_item = moved == 0U || bytes > most_int;
   const Type type{.element = static_cast<int>(Basic::byte),
-                  .bytes = is_large ? static_cast<std::int64_t>(bytes) : 1,
-                  .is_predefined = !is_large};
+                  .bytes = is_one_item ? static_cast<std::int64_t>(bytes) : 1,
+                  .is_predefined = !is_one_item};
   if (type.bytes > recording::most_buffer_bytes) {
     throw Unrecordable("it moves more than 64 GiB");
   }
-  step.value(Role::count) = is_large ? 1 : static_cast<int>(bytes);
+  step.value(Role::count) = is_one_item ? 1 : static_cast<int>(bytes);
   step.value(Role::type) = builder.add(type);
 }
 

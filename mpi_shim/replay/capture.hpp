@@ -24,7 +24,9 @@ struct CapturedCall {
 CapturedCall capture(const recording::CallForm& form, const Arguments& arguments, Word freed,
                      Slots& slots, recording::Builder& builder);
 
-// In place of the count and the type that a step has.
-void set_bytes(recording::Step& step, std::size_t bytes, recording::Builder& builder);
+// In place of the count and the type of an access to a file. A read past the end is one item of no
+// size.
+void set_bytes(recording::Step& step, std::optional<std::size_t> moved,
+               recording::Builder& builder);
 
 }  // namespace mupi::shim

@@ -3,21 +3,27 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <memory>
 #include <string>
 
 #include "libmupi/compute/compute_clock.hpp"
 #include "libmupi/observe/summary.hpp"
+#include "libmupi/p2p/waiting.hpp"
 #include "libmupi/process/fault.hpp"
 #include "libmupi/recording/file.hpp"
 #include "mpi_shim/replay/critical_path.hpp"
 #include "mpi_shim/replay/script.hpp"
+#include "mpi_shim/requests.hpp"
 #include "mpi_shim/startup/rank_life.hpp"
 
 namespace mupi::shim {
 namespace {
 
 using Line = Script::Line;
+
+constexpr std::size_t most_waits_at_once = 32;
+constexpr Duration long_burst = Duration::microseconds(20);
 
 class Player {
  public:
@@ -37,13 +43,15 @@ class Player {
     Hand& hand = simulation().state().part<Hand>();
     script_.deal(hand);
     const recording::Sequence& sequence = script_.recording().sequence(simulation().rank());
-    const std::int64_t* burst = script_.recording().timing(simulation().rank()).data();
-    for (const int step : sequence) {
-      const Line& line = script_.line(step);
-      if (*burst != 0) {
-        pass_time(line.kind, Duration::picoseconds(*burst));
+    const recording::Timing& timing = script_.recording().timing(simulation().rank());
+    for (std::size_t place = 0, learnt = 0; place < sequence.size(); ++place) {
+      const Line& line = script_.line(sequence[place]);
+      if (timing[place] != 0) {
+        pass_time(line, Duration::picoseconds(timing[place]));
       }
-      ++burst;
+      if (line.awaited != recording::none && place >= learnt && !is_watched_) {
+        learnt = place + learn_ends(std::span(sequence).subspan(place), hand);
+      }
       if (path_ != nullptr) [[unlikely]] {
         play_on_path(line, hand);
       } else if (line.kind == Line::Kind::call) {
@@ -65,7 +73,36 @@ class Player {
   }
 
  private:
-  [[gnu::noinline]] void pass_time(Line::Kind kind, Duration length) const {
+  // A rank does nothing that others see during a row of waits, so it need wake only once for all.
+  // Returns how many steps that covers.
+  [[gnu::noinline]] std::size_t learn_ends(std::span<const int> steps, const Hand& hand) const {
+    std::array<Request*, most_waits_at_once> requests{};
+    std::size_t count = 0;
+    for (; count < std::min(steps.size(), requests.size()); ++count) {
+      const int slot = script_.line(steps[count]).awaited;
+      const RequestEntry* entry =
+          slot != recording::none ? Requests::find(as<MPI_Request>(hand.slots[slot])) : nullptr;
+      if (entry == nullptr) {
+        break;
+      }
+      requests[count] = entry->active.get();
+    }
+    if (count > 1) {
+      for (Request* request : std::span(requests).first(count)) {
+        __builtin_prefetch(request, 1);
+      }
+      simulation().locals().call = "MPI_Wait";
+      simulation().service<Waiting>().learn_ends(std::span(requests).first(count));
+      simulation().locals().call = nullptr;
+      for (const int step : steps.first(count)) {
+        __builtin_prefetch(find_entry(as<MPI_Request>(hand.slots[script_.line(step).awaited])), 1);
+      }
+    }
+    return count;
+  }
+
+  [[gnu::noinline]] void pass_time(const Line& line, Duration length) const {
+    const Line::Kind kind = line.kind;
     Simulation& world = simulation();
     const Machine& machine = world.machine();
     if (kind != Line::Kind::charge && kind != Line::Kind::sleep) {
@@ -81,6 +118,11 @@ class Player {
       length += machine.noise.compute_delay(world.rank(), world.now(), length);
     }
     world.advance_to(world.now() + length);
+    // Links take messages in order of time, so those of a rank that ran ahead would only lie in
+    // memory, and be out of the cache when their turn came.
+    if (length > long_burst && line.awaited == recording::none && machine.has_links()) {
+      world.hold_back();
+    }
   }
 
   [[noreturn, gnu::cold]] void refuse(const Line& line, const std::string& reason) const {

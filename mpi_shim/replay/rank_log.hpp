@@ -35,10 +35,12 @@ class RankLog {
 
   // Its sequence and its timing, in the builder.
   std::pair<int, int> finish() &&;
-  [[nodiscard]] std::size_t length() const { return sequence_.size(); }
+  [[nodiscard]] std::size_t numbers() const { return sequence_.size() + timing_.size(); }
 
   Slots slots;
-  std::size_t file_bytes = 0;                   // What the open call has moved.
+  std::size_t counted_numbers = 0;  // Towards the limit.
+  std::optional<std::size_t>
+      file_bytes;  // What the open call has moved, if it has reached the file.
   std::optional<std::uint32_t> thread_in_call;  // Its number.
 
  private:

@@ -58,7 +58,7 @@ class LoggedCall {
     if (flag != nullptr) {
       log_.begin_poll();
     }
-    log_.file_bytes = 0;
+    log_.file_bytes.reset();
     const int result = make();
     if (!has_happened(result)) {
       return result;

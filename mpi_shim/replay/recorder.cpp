@@ -14,7 +14,6 @@
 #include "libmupi/recording/file.hpp"
 #include "libmupi/support/atomic_file.hpp"
 #include "libmupi/support/readable.hpp"
-#include "libmupi/symbols/caller_address.hpp"
 #include "mpi_shim/replay/capture.hpp"
 #include "mpi_shim/replay/recorded_call.hpp"
 
@@ -41,11 +40,10 @@ class Recorder final : public Service, private RankObserver {
     if (call.treatment.way != Treatment::Way::local) {
       call.site = site_of(name, return_address);
     }
-    const std::size_t before = own.length();
     std::string reason = "the job makes too many calls; record fewer steps";
     try {
       const int result = make_and_log(call, own, builder_);
-      open_numbers_ += 2 * (own.length() - before);
+      open_numbers_ += own.numbers() - std::exchange(own.counted_numbers, own.numbers());
       if (open_numbers_ + builder_.numbers() <= recording::most_numbers) {
         return result;
       }
@@ -58,7 +56,7 @@ class Recorder final : public Service, private RankObserver {
   void end_rank() {
     log().enter_call(simulation_.now());
     const std::unique_ptr<RankLog> own = std::move(logs_[simulation_.fibers().resident()]);
-    open_numbers_ -= std::min(open_numbers_, 2 * own->length());
+    open_numbers_ -= own->counted_numbers;
     finished_[simulation_.fibers().resident()] = std::move(*own).finish();
   }
 
@@ -104,8 +102,7 @@ class Recorder final : public Service, private RankObserver {
   };
 
   [[noreturn]] static void refuse(const char* name, const std::string& reason) {
-    end_run(fmt::format("{}: --record cannot keep {}{}: {}", running_rank_text(), name,
-                        CallerAddress::of_running_rank().at_text(), reason));
+    end_run(fmt::format("{}: --record cannot keep {}: {}", running_rank_text(), name, reason));
   }
 
   void time_passed(Passage why, Duration length) override { log().time_passed(why, length); }

@@ -175,6 +175,7 @@ Script::Line Script::prepare(const Step& step) {
   }
   line.function = dlsym(RTLD_DEFAULT, ('P' + name).c_str());
   line.subject = step.form->find(Role::handle) ? step.value(Role::handle) : none;
+  line.awaited = name == "MPI_Wait" ? step.value(Role::freed) : none;
   has_buffered_sends_ = has_buffered_sends_ || name == "MPI_Bsend" || name == "MPI_Ibsend";
   auto next = step.values.begin();
   std::uint8_t place = 0;

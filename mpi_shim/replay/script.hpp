@@ -48,6 +48,7 @@ class Script {
     const void* site = nullptr;
     void* function = nullptr;
     int subject = recording::none;  // A slot.
+    int awaited = recording::none;  // That of an MPI_Wait.
     Arguments arguments{};
     std::vector<Blank> blanks{};
   };

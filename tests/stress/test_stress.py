@@ -70,6 +70,30 @@ def test_the_workers_change_nothing(stress, mupirun, native_environment, tmp_pat
     assert simulate(over_mpi, "mpi") == expected
 
 
+@pytest.mark.parametrize("number, machine, mode", [(n, *each) for n, each in enumerate(SETTINGS)])
+def test_a_replay_on_another_machine_takes_the_time_of_a_direct_run(
+        stress, mupirun, replay, tmp_path, number, machine, mode):
+    ranks, workers, _ = SHAPES[number % len(SHAPES)]
+    job = [stress("STEADY"), FIRST_SEED + number * BATCH, BATCH]
+    options = [*MACHINES[machine], "--collectives", mode]
+    mupirun(*job, ranks=ranks, workers=workers,
+            options=["--record", tmp_path / "job.rec", "--latency", "3us"])
+    direct = mupirun(*job, ranks=ranks, options=options).report["virtual_picoseconds"]
+    for count in (1, workers):
+        replayed = replay(tmp_path / "job.rec", *options, workers=count)
+        assert replayed.report["virtual_picoseconds"] == direct
+
+
+@pytest.mark.parametrize("machine", MACHINES)
+def test_a_replay_of_racing_programs_ends_on_any_machine(stress, mupirun, replay, tmp_path, machine):
+    nodes = ["--ranks-per-node", 2, "--placement", "block"]
+    mupirun(stress(), FIRST_SEED, BATCH, ranks=7, options=["--record", tmp_path / "job.rec", *nodes])
+    one, other = (replay(tmp_path / "job.rec", *MACHINES[machine], *nodes, workers=count)
+                  for count in (1, 3))
+    assert one.report["virtual_picoseconds"] == other.report["virtual_picoseconds"]
+    assert "path may depend on timing" in one.stderr
+
+
 def test_the_programs_pass_their_own_checks_on_open_mpi(stress, mpirun):
     assert len(mpirun(stress(), FIRST_SEED, 20, ranks=3).lines) == 20
 

@@ -222,3 +222,38 @@ def test_a_bad_sweep_is_refused_before_anything_runs(mupi, tmp_path, options, co
     assert run.returncode == code
     assert words in run.stderr and len(run.stderr.splitlines()) == 1
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_page_of_a_grown_job_says_so_and_draws_its_sensitivity(
+        mupirun, replay, page_of, open_page, bin_dir, tmp_path):
+    for ranks in (27, 64):
+        mupirun(bin_dir / "stencil", ranks=ranks, options=["--record", tmp_path / f"{ranks}.rec"])
+    report = replay("27.rec", "64.rec", "-np", 125, "--sensitivity", cwd=tmp_path).report
+    report["critical_path"]["sites"][0]["site"] = HOSTILE
+    page = open_page(page_of(report))
+    assert "extrapolated from recordings of 27 and 64 ranks" in page.texts["header"]
+    assert "MPI_Waitall" in page.texts["critical-path"] and HOSTILE in page.texts["critical-path"]
+    assert page.tags["latency"].count("circle") == 3
+
+
+def test_a_sweep_records_each_size_once_and_marks_what_it_grows(mupi, open_page, bin_dir, tmp_path):
+    def sweep(folder, *options):
+        mupi("sweep", "--np", "27,216", "--latency", "1us,3us", "--compute", "none", "-o", folder,
+             *options, "--", bin_dir / "stencil", "--weak", 4)
+        rows = rows_of(tmp_path / folder)
+        recordings = sorted(path.name.split("-")[0] for path in tmp_path.glob(f"{folder}/*/*.rec"))
+        return [row["virtual_seconds"] for row in rows], [row["status"] for row in rows], recordings
+
+    times, _, _ = sweep("direct")
+    assert sweep("replayed", "--replay") == (times, ["finished"] * 4, ["np216", "np27"])
+    assert sweep("grown", "--grow-from", "27,64") == (
+        times, ["finished", "extrapolated"] * 2, ["np27", "np64"])
+    page = open_page(tmp_path / "grown/sweep.html")
+    assert "Extrapolated from smaller jobs: 2 points" in page.texts["header"]
+
+
+def test_a_sweep_fails_the_points_whose_recording_fails(mupi, bin_dir, tmp_path):
+    run = mupi("sweep", "--np", "4", "--latency", "1us,3us", "--replay", "--",
+               bin_dir / "stencil", "--weak", "none", check=False)
+    assert run.returncode == 1
+    assert [row["failure"] for row in rows_of(tmp_path / "sweep")] == ["no recording of 4 ranks"] * 2

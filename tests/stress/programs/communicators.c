@@ -79,7 +79,7 @@ MPI_Comm derive_communicator(Phase* phase) {
                                              split_by_node, shuffled_subset, merged_halves};
   compute(phase);
   const int way = draw(&phase->shared, sizeof ways / sizeof *ways);
-  MPI_Comm child = ways[way](phase);
+  MPI_Comm child = (is_steady && ways[way] == split_by_node ? split : ways[way])(phase);
   int rank = -1;
   if (child != MPI_COMM_NULL) {
     MPI_Comm_rank(child, &rank);

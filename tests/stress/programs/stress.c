@@ -1,6 +1,7 @@
 /* stress FIRST_SEED COUNT [verbose]: runs the random programs of those seeds, one after another.
    Each checks its data, and prints a digest of all that its ranks saw and of when they saw it.
-   With "verbose" every rank prints what goes into the digest. */
+   With "verbose" every rank prints what goes into the digest. Built with -DSTEADY, the programs
+   leave out whatever makes their path depend on the machine. */
 #include "stress.h"
 
 #include <inttypes.h>
@@ -102,7 +103,7 @@ int length_of(const MPI_Status* status) {
 }
 
 void complete(Phase* phase, MPI_Request* request, MPI_Status* status) {
-  if (draw(&phase->own, 4) != 0) {
+  if (draw(&phase->own, 4) != 0 || is_steady) {
     MPI_Wait(request, status);
     note("wait", 0);
     return;
@@ -166,7 +167,8 @@ static void run_program(void) {
     } else if (comm != MPI_COMM_NULL) {
       Phase phase = begin_phase(comm);
       compute(&phase);
-      kinds[kind](&phase);
+      const int races = kinds[kind] != collective && kinds[kind] != finish_collectives;
+      (is_steady && races ? blocking_messages : kinds[kind])(&phase);
     }
   }
   Phase last = begin_phase(MPI_COMM_WORLD);
@@ -181,7 +183,7 @@ static void line_up(void) {
   const double now = MPI_Wtime();
   MPI_Allreduce(&now, &start_time, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
   start_time += 0.002;
-  mupi_charge(fmax(0, start_time - MPI_Wtime()));
+  mupi_charge(is_steady ? 0 : fmax(0, start_time - MPI_Wtime()));
   start_time = MPI_Wtime();
 }
 

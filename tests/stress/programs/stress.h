@@ -8,6 +8,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef STEADY
+enum { is_steady = 1 };
+#else
+enum { is_steady = 0 };
+#endif
+
 enum { tags_per_phase = 64, longest_message = 70000 };
 
 typedef struct {
