@@ -25,8 +25,9 @@ set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS C)
+include(cmake/open_mpi.cmake)
 set(Boost_USE_STATIC_LIBS ON)  # A context switch should not go through the PLT.
-find_package(Boost REQUIRED COMPONENTS context)
+find_package(Boost CONFIG REQUIRED COMPONENTS context)
 find_package(absl REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)

@@ -22,9 +22,11 @@ target_link_libraries(mupi_cli
   PUBLIC mupi_core absl::strings
   PRIVATE mupi_options CLI11::CLI11 PkgConfig::libelf tomlplusplus::tomlplusplus
           nlohmann_json::nlohmann_json)
-# `mupi check` includes a list that comes from the shim's tables.
+# The list of MPI's calls comes from the shim's tables.
 add_dependencies(mupi_cli mupi_entries)
-set_property(SOURCE subcommands/check.cpp PROPERTY INCLUDE_DIRECTORIES ${PROJECT_BINARY_DIR})
+set_property(SOURCE support/mpi_calls.cpp PROPERTY INCLUDE_DIRECTORIES ${PROJECT_BINARY_DIR})
+set_property(SOURCE run/open_mpi_version.cpp PROPERTY
+  COMPILE_DEFINITIONS MUPI_OPEN_MPI_VERSION="${MUPI_OPEN_MPI_VERSION}")
 
 function(mupi_command name source)
   add_executable(${name} programs/${source})

@@ -16,7 +16,13 @@ set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
 # or the two libraries that are loaded on demand.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "gcc, g++, gfortran, libopenmpi-dev, openmpi-bin, libdw1, libopen-trace-format2-10")
+  gcc g++ gfortran libopenmpi-dev
+  "libdw1t64 | libdw1" "libopen-trace-format2-10t64 | libopen-trace-format2-10")
+# Both versions of Open MPI have the same name for their library, so only this tells them apart.
+math(EXPR next_open_mpi "${MUPI_OPEN_MPI_MAJOR} + 1")
+list(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
+  "openmpi-bin (>= ${MUPI_OPEN_MPI_MAJOR})" "openmpi-bin (<< ${next_open_mpi})")
+list(JOIN CPACK_DEBIAN_PACKAGE_DEPENDS ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, libboost-context-dev, libfmt-dev")
 
 include(CPack)

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by the scripts that must work on a fresh Debian 12. It defines $root and two functions.
+# Sourced by the scripts that must work on a fresh Debian. It defines $root and two functions.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 

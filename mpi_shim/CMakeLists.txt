@@ -3,7 +3,7 @@ find_program(MUPI_PYTHON python3 HINTS /usr/bin REQUIRED)
 # The generator rewrites only the files whose text changes, so a new row rebuilds one calls file.
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/entries)
 set(generated_sources ${generated}/refused.cpp ${generated}/fortran.cpp)
-set(call_list ${PROJECT_BINARY_DIR}/cli/subcommands/mpi_calls.inc)
+set(call_list ${PROJECT_BINARY_DIR}/cli/support/mpi_calls.inc)
 file(GLOB descriptions CONFIGURE_DEPENDS api/*.api */*.toml generator/*.py)
 file(GLOB calls CONFIGURE_DEPENDS calls/*.cpp)
 list(TRANSFORM calls REPLACE "^.*/([^/]*)\\.cpp$" "${generated}/\\1.inc" OUTPUT_VARIABLE entries)
@@ -11,7 +11,7 @@ add_custom_command(
   OUTPUT ${generated}/stamp
   BYPRODUCTS ${entries} ${generated_sources} ${call_list}
   COMMAND ${MUPI_PYTHON} -B -m generator call-list ${call_list}
-  COMMAND ${MUPI_PYTHON} -B -m generator entries ${generated}
+  COMMAND ${MUPI_PYTHON} -B -m generator entries ${generated} --open-mpi ${MUPI_OPEN_MPI_MAJOR}
   COMMAND ${CMAKE_COMMAND} -E touch ${generated}/stamp
   DEPENDS ${descriptions}
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}

@@ -15,7 +15,11 @@
 namespace mupi::shim {
 namespace {
 
+#if OMPI_MAJOR_VERSION >= 5
+constexpr int first_user_keyval = MPI_ATTR_PREDEFINED_KEY_MAX;
+#else
 constexpr int first_user_keyval = IMPI_HOST_COLOR + 1;
+#endif
 
 struct Keyval {
   KeyvalCallbacks callbacks;

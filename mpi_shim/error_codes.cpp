@@ -88,8 +88,17 @@ constexpr auto class_texts = std::to_array<const char*>({
     "MPI_ERR_RMA_SHARED: the memory cannot be shared",
     "MPI_T_ERR_INVALID: bad use of the tool interface",
     "MPI_T_ERR_INVALID_NAME: no such name",
+#if OMPI_MAJOR_VERSION >= 5
+    "MPI_ERR_PROC_ABORTED: a peer has aborted",
+    "MPI_ERR_PROC_FAILED: a peer has failed",
+    "MPI_ERR_PROC_FAILED_PENDING: a possible sender has failed",
+    "MPI_ERR_REVOKED: the communicator is revoked",
+    "MPI_ERR_SESSION: bad session",
+    "MPI_ERR_VALUE_TOO_LARGE: the value is too large to store",
+#endif
 });
-static_assert(class_texts.size() == MPI_T_ERR_INVALID_NAME + 1);
+static_assert(
+    std::string_view(class_texts[MPI_T_ERR_INVALID_NAME]).starts_with("MPI_T_ERR_INVALID_NAME"));
 
 struct AddedCode {
   int error_class;

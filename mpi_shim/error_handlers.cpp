@@ -31,6 +31,13 @@ bool is_live(ErrorTarget target) {
   if (target.kind() == HandleKind::window) {
     return find_entry(static_cast<MPI_Win>(handle)) != nullptr;
   }
+  if (target.kind() == HandleKind::session) {
+    return find_entry(static_cast<MPI_Session>(handle)) != nullptr;
+  }
+  if (target.kind() == HandleKind::error_handler) {
+    auto* handler = static_cast<MPI_Errhandler>(handle);
+    return predefined_number(handler) > 0 || find_entry(handler) != nullptr;
+  }
   return handle == MPI_COMM_SELF || find_entry(static_cast<MPI_Comm>(handle)) != nullptr;
 }
 
@@ -53,6 +60,15 @@ ErrorTarget live_target(ErrorTarget target) {
       exit_code);
 }
 
+// As MPI_Abort does, the handler that aborts ends the whole job.
+bool ends_the_job(MPI_Errhandler handler) {
+#if OMPI_MAJOR_VERSION >= 5
+  return handler == MPI_ERRORS_ARE_FATAL || handler == MPI_ERRORS_ABORT;
+#else
+  return handler == MPI_ERRORS_ARE_FATAL;
+#endif
+}
+
 const char* cxx_invoker(HandleKind kind) {
   if (kind == HandleKind::comm) {
     return "ompi_mpi_cxx_comm_errhandler_invoke";
@@ -63,13 +79,13 @@ const char* cxx_invoker(HandleKind kind) {
 
 void call_user_handler(UserErrorHandler handler, ErrorTarget target, int code) {
   const char* call = simulation().locals().call;
-  void* handle = target.handle();
+  void* handle = target.kind() == handler.kind ? target.handle() : null_handle(handler.kind).handle;
   const CallbackScope scope;
   if (handler.language == Language::fortran) {
-    MPI_Fint number = fortran_handle(target.kind(), handle);
+    MPI_Fint number = fortran_handle(handler.kind, handle);
     reinterpret_cast<void (*)(MPI_Fint*, MPI_Fint*)>(handler.function)(&number, &code);
   } else if (handler.language == Language::cxx) {
-    cxx_bindings_function<void(void**, int*, const char*, void*)>(cxx_invoker(target.kind()))(
+    cxx_bindings_function<void(void**, int*, const char*, void*)>(cxx_invoker(handler.kind))(
         &handle, &code, call, handler.function);
   } else {
     // Open MPI's handlers get the call's name as their first optional argument.
@@ -99,7 +115,17 @@ void check_error_handler(MPI_Errhandler handler, const char* name) {
   }
 }
 
+void check_error_handler_kind(MPI_Errhandler handler, HandleKind kind) {
+  const UserErrorHandler* user = UserErrorHandlers::find(handler);
+  if (user != nullptr && user->kind != kind) {
+    throw MpiError(ErrorClass::arg, "errhandler was made for another kind of object");
+  }
+}
+
 MPI_Errhandler error_handler_of(ErrorTarget target) {
+  if (target.kind() == HandleKind::error_handler) {
+    return static_cast<MPI_Errhandler>(target.handle());
+  }
   const Notes* attached = find_notes(target.handle());
   if (attached != nullptr && attached->error_handler != nullptr) {
     return attached->error_handler;
@@ -108,10 +134,7 @@ MPI_Errhandler error_handler_of(ErrorTarget target) {
 }
 
 void set_error_handler(ErrorTarget target, MPI_Errhandler handler) {
-  const UserErrorHandler* user = UserErrorHandlers::find(handler);
-  if (user != nullptr && user->kind != target.kind()) {
-    throw MpiError(ErrorClass::arg, "errhandler was made for another kind of object");
-  }
+  check_error_handler_kind(handler, target.kind());
   if (handler != error_handler_of(target)) {
     notes(target.handle()).error_handler = handler;
   }
@@ -128,7 +151,7 @@ void run_error_handler(ErrorTarget target, int code, std::string_view text) {
   MPI_Errhandler handler = error_handler_of(target);
   if (const UserErrorHandler* user = UserErrorHandlers::find(handler)) {
     call_user_handler(*user, target, code);
-  } else if (handler == MPI_ERRORS_ARE_FATAL) {
+  } else if (ends_the_job(handler)) {
     end_with_error(code, text);
   } else if (handler != MPI_ERRORS_RETURN) {
     cxx_bindings_function<void(int*)>("ompi_mpi_cxx_throw_exception")(&code);

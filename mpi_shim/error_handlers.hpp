@@ -10,13 +10,17 @@
 
 namespace mupi::shim {
 
-// The communicator, window or file whose handler takes an error. The handle need not be valid.
+// The communicator, window, file or session whose handler takes an error. The handle need not be
+// valid.
 class ErrorTarget {
  public:
   // NOLINTBEGIN(google-explicit-constructor): each of these handles is a target.
   ErrorTarget(MPI_Comm comm) : handle_(comm), kind_(HandleKind::comm) {}
   ErrorTarget(MPI_Win window) : handle_(window), kind_(HandleKind::window) {}
   ErrorTarget(MPI_File file) : handle_(file), kind_(HandleKind::file) {}
+  ErrorTarget(MPI_Session session) : handle_(session), kind_(HandleKind::session) {}
+  // For a call that is given the handler of the object that it makes.
+  ErrorTarget(MPI_Errhandler handler) : handle_(handler), kind_(HandleKind::error_handler) {}
   // For a call that frees the handle.
   template <class Handle>
   ErrorTarget(Handle** place) : ErrorTarget(place != nullptr ? *place : nullptr) {}
@@ -49,9 +53,11 @@ class RoutedError final : public MpiError {
 MPI_Errhandler make_error_handler(HandleKind kind, void* function, Language language);
 // Throws unless the handler is predefined or one of the rank's.
 void check_error_handler(MPI_Errhandler handler, const char* name);
+// Throws if the handler was made for another kind of object.
+void check_error_handler_kind(MPI_Errhandler handler, HandleKind kind);
 
 MPI_Errhandler error_handler_of(ErrorTarget target);
-// Throws if the handler was made for another kind of object.
+// It checks the handler's kind.
 void set_error_handler(ErrorTarget target, MPI_Errhandler handler);
 // A new communicator takes its parent's handler, and a new file that of MPI_FILE_NULL.
 void inherit_error_handler(ErrorTarget made, ErrorTarget parent);

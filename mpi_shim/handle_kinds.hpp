@@ -21,6 +21,7 @@ enum class HandleKind : std::uint8_t {
   info,
   window,
   file,
+  session,
 };
 
 constexpr HandleKind kind_of(MPI_Datatype /*handle*/) { return HandleKind::datatype; }
@@ -33,6 +34,7 @@ constexpr HandleKind kind_of(MPI_Errhandler /*handle*/) { return HandleKind::err
 constexpr HandleKind kind_of(MPI_Info /*handle*/) { return HandleKind::info; }
 constexpr HandleKind kind_of(MPI_Win /*handle*/) { return HandleKind::window; }
 constexpr HandleKind kind_of(MPI_File /*handle*/) { return HandleKind::file; }
+constexpr HandleKind kind_of(MPI_Session /*handle*/) { return HandleKind::session; }
 
 inline constexpr unsigned handle_tag_bits = 5;
 

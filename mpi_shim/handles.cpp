@@ -27,6 +27,9 @@ constexpr auto kind_descriptions = std::to_array<KindDescription>({
     {"info object", ErrorClass::info},
     {"window", ErrorClass::win},
     {"file", ErrorClass::file},
+#if OMPI_MAJOR_VERSION >= 5
+    {"session", ErrorClass{MPI_ERR_SESSION}},
+#endif
 });
 
 }  // namespace

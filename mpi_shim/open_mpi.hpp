@@ -7,6 +7,11 @@
 #define OMPI_WANT_MPI_INTERFACE_WARNING 0
 #include <mpi.h>  // IWYU pragma: export
 
+#if OMPI_MAJOR_VERSION < 5
+// No call takes one in this version, but the code for all kinds of handles names the type.
+using MPI_Session = struct ompi_instance_t*;  // NOLINT(readability-identifier-naming)
+#endif
+
 namespace mupi::shim {
 
 // First, last and stride, as MPI_Group_range_incl takes them.

@@ -2,11 +2,18 @@
 
 #include <utility>
 
-// libmpi has these, but mpi.h hides them: MPI 3.0 removed the bounds and the C++ bindings.
+// libmpi has these, but mpi.h hides them: MPI 3.0 removed the bounds and the C++ bindings, and the
+// rest depend on the compilers that Open MPI was built with.
 extern "C" {
 OMPI_DECLSPEC extern ompi_predefined_datatype_t ompi_mpi_lb;
 OMPI_DECLSPEC extern ompi_predefined_datatype_t ompi_mpi_ub;
+#if OMPI_MAJOR_VERSION >= 5
+[[gnu::weak]] OMPI_DECLSPEC extern ompi_predefined_datatype_t ompi_mpi_short_float;
+[[gnu::weak]] OMPI_DECLSPEC extern ompi_predefined_datatype_t ompi_mpi_c_short_float_complex;
+[[gnu::weak]] OMPI_DECLSPEC extern ompi_predefined_datatype_t ompi_mpi_cxx_sfltcplex;
+#else
 OMPI_DECLSPEC extern ompi_predefined_errhandler_t ompi_mpi_errors_throw_exceptions;
+#endif
 }
 
 namespace mupi::shim {
@@ -87,6 +94,12 @@ constexpr auto datatypes = std::to_array<Predefined>({
     {&ompi_mpi_c_double_complex, "MPI_C_DOUBLE_COMPLEX"},
     {&ompi_mpi_c_long_double_complex, "MPI_C_LONG_DOUBLE_COMPLEX"},
     {&ompi_mpi_count, "MPI_COUNT"},
+#if OMPI_MAJOR_VERSION >= 5
+    {&ompi_mpi_complex4, "MPI_COMPLEX4"},
+    {&ompi_mpi_short_float, "MPIX_SHORT_FLOAT"},
+    {&ompi_mpi_c_short_float_complex, "MPIX_C_SHORT_FLOAT_COMPLEX"},
+    {&ompi_mpi_cxx_sfltcplex, "MPIX_CXX_SHORT_FLOAT_COMPLEX"},
+#endif
 });
 
 constexpr auto ops = std::to_array<Predefined>({
@@ -131,7 +144,11 @@ constexpr auto error_handlers = std::to_array<Predefined>({
     {&ompi_mpi_errhandler_null, "MPI_ERRHANDLER_NULL"},
     {&ompi_mpi_errors_are_fatal, "MPI_ERRORS_ARE_FATAL"},
     {&ompi_mpi_errors_return, "MPI_ERRORS_RETURN"},
+#if OMPI_MAJOR_VERSION >= 5
+    {&ompi_mpi_errors_abort, "MPI_ERRORS_ABORT"},
+#else
     {&ompi_mpi_errors_throw_exceptions, "MPI::ERRORS_THROW_EXCEPTIONS"},
+#endif
 });
 
 constexpr auto infos = std::to_array<Predefined>({
@@ -147,9 +164,18 @@ constexpr auto files = std::to_array<Predefined>({
     {&ompi_mpi_file_null, "MPI_FILE_NULL"},
 });
 
+#if OMPI_MAJOR_VERSION >= 5
+constexpr auto sessions = std::to_array<Predefined>({
+    {&ompi_mpi_instance_null, "MPI_SESSION_NULL"},
+});
+#else
+constexpr std::span<const Predefined> sessions;
+#endif
+
 // In the order of HandleKind.
-constexpr auto by_kind = std::to_array<std::span<const Predefined>>(
-    {datatypes, ops, comms, groups, requests, messages, error_handlers, infos, windows, files});
+constexpr auto by_kind =
+    std::to_array<std::span<const Predefined>>({datatypes, ops, comms, groups, requests, messages,
+                                                error_handlers, infos, windows, files, sessions});
 
 }  // namespace predefined
 }  // namespace

@@ -38,16 +38,30 @@ const int& job_attribute(int keyval) {
   return keyval == MPI_LASTUSEDCODE ? last_used_error_code() : values.at(keyval);
 }
 
+// Whether the key asks if ranks may fail and the others go on.
+bool is_fault_tolerance_keyval([[maybe_unused]] int keyval) {
+#if OMPI_MAJOR_VERSION >= 5
+  return keyval == MPI_FT;
+#else
+  return false;
+#endif
+}
+
 }  // namespace
 
 bool is_predefined_keyval(HandleKind kind, int keyval) {
   return (kind == HandleKind::comm && keyval >= MPI_TAG_UB && keyval <= MPI_UNIVERSE_SIZE) ||
+         (kind == HandleKind::comm && is_fault_tolerance_keyval(keyval)) ||
          (kind == HandleKind::window && keyval >= MPI_WIN_BASE && keyval <= MPI_WIN_MODEL);
 }
 
 void* predefined_attribute(void* handle, int keyval, Language language) {
   if (keyval <= MPI_UNIVERSE_SIZE) {
     return integer_attribute(job_attribute(keyval), language);
+  }
+  if (is_fault_tolerance_keyval(keyval)) {
+    static constexpr int is_tolerant = 0;
+    return integer_attribute(is_tolerant, language);
   }
   static constexpr int model = MPI_WIN_UNIFIED;
   const auto& window = to_window(static_cast<MPI_Win>(handle), "win").description();

@@ -11,10 +11,12 @@
 import contextlib
 import dataclasses
 import fcntl
+import functools
 import hashlib
 import itertools
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -32,17 +34,27 @@ COMPILERS = {".c": "mpicc", ".cpp": "mpicxx", ".f": "mpifort", ".f90": "mpifort"
 NATIVE_ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
     "OMPI_MCA_mpi_yield_when_idle": "1",
-    "OMPI_MCA_plm": "isolated",
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
     "OMPI_MCA_osc": "^ucx",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-    "OMPI_MCA_odls_base_sigkill_timeout": "0",
     "HWLOC_COMPONENTS": "-gl,-opencl,-pci,-linuxio",
+}
+# By Open MPI's major version, each of which has a launcher of its own.
+LAUNCHER_ENVIRONMENT = {
+    4: {
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "OMPI_MCA_hwloc_base_binding_policy": "none",
+        "OMPI_MCA_plm": "isolated",
+        "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+        "OMPI_MCA_oob_tcp_if_include": "lo",
+        "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    },
+    5: {
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+        "PRTE_MCA_hwloc_default_binding_policy": "none",
+        "OMPI_MCA_smsc": "^cma",
+    },
 }
 
 
@@ -122,6 +134,24 @@ def compile_program(sources, flags, compiler):
     return program
 
 
+@functools.cache
+def installed_open_mpi_major():
+    answer = run_command(["mpicc", "--showme:version"])
+    return int(re.search(r"Open MPI (\d+)\.", answer.stdout + answer.stderr)[1])
+
+
+def pytest_runtest_setup(item):
+    for mark in item.iter_markers("open_mpi"):
+        if installed_open_mpi_major() not in mark.args:
+            pytest.skip(f"only Open MPI {mark.args[0]} has this")
+
+
+@pytest.fixture(scope="session")
+def open_mpi_major():
+    """The first number of the installed Open MPI's version."""
+    return installed_open_mpi_major()
+
+
 @pytest.fixture(scope="session")
 def root():
     """The top of the source tree."""
@@ -149,7 +179,7 @@ def run():
 @pytest.fixture(scope="session")
 def native_environment():
     """The variables under which mpirun starts quickly, as any user and on any number of cores."""
-    return dict(NATIVE_ENVIRONMENT)
+    return NATIVE_ENVIRONMENT | LAUNCHER_ENVIRONMENT[installed_open_mpi_major()]
 
 
 @pytest.fixture(scope="module")
@@ -167,7 +197,7 @@ def build(request):
 
 
 @pytest.fixture(scope="session")
-def mpirun(tmp_path_factory):
+def mpirun(tmp_path_factory, native_environment):
     """mpirun(program, *arguments, ranks=2, options=(), ...) runs on real Open MPI.
 
     Further keywords are those of `run`.
@@ -178,7 +208,7 @@ def mpirun(tmp_path_factory):
         session = {"OMPI_MCA_orte_tmpdir_base": tmp_path_factory.mktemp("ompi")}
         return run_command(
             ["mpirun", "-np", ranks, *options, program, *arguments],
-            env={**NATIVE_ENVIRONMENT, **session, **(env or {})},
+            env={**native_environment, **session, **(env or {})},
             **keywords,
         )
 

@@ -10,6 +10,7 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "cli/run/open_mpi_version.hpp"
 #include "cli/support/elf_file.hpp"
 #include "cli/support/failure.hpp"
 #include "cli/support/subprocess.hpp"
@@ -130,16 +131,18 @@ void check_program(const std::string& path) {
                    "is statically linked, so its MPI calls cannot be replaced; link it again "
                    "without -static");
   }
-  if (holds_word(file->needed_libraries, open_mpi_library)) {
-    return;
-  }
-  if (holds_word(file->defined_mpi_symbols, "PMPI_Init")) {
+  const bool names_open_mpi = holds_word(file->needed_libraries, open_mpi_library);
+  if (!names_open_mpi && holds_word(file->defined_mpi_symbols, "PMPI_Init")) {
     refuse_program(path, "has an MPI library linked into it; link it again with mupicc");
   }
   if (access(file->interpreter.c_str(), X_OK) != 0) {
     refuse_program(path, fmt::format("needs the loader {}, which is missing", file->interpreter));
   }
-  check_libraries(path, all_libraries(path, *file));
+  const Words libraries = all_libraries(path, *file);
+  if (!names_open_mpi) {
+    check_libraries(path, libraries);
+  }
+  check_open_mpi_version(path, libraries);
 }
 
 }  // namespace mupi::cli

@@ -15,8 +15,8 @@ std::string find_program(const std::string& name, Words folders = {});
 // words that ldd prints.
 Words all_libraries(const std::string& path, const ElfFile& file);
 
-// Fails if the program is static, is built for another processor or another MPI, or would not let
-// the shim be preloaded. A script passes.
+// Fails if the program is static, is built for another processor or another MPI or version of it,
+// or would not let the shim be preloaded. A script passes.
 void check_program(const std::string& path);
 
 }  // namespace mupi::cli

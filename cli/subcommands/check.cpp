@@ -1,11 +1,7 @@
 // mupi check: lists the refused MPI calls that a program and its libraries refer to.
-#include <absl/strings/ascii.h>
-#include <absl/strings/match.h>
 #include <absl/strings/str_join.h>
-#include <absl/strings/strip.h>
 
 #include <algorithm>
-#include <array>
 #include <map>
 #include <set>
 
@@ -13,43 +9,12 @@
 #include "cli/subcommands/subcommands.hpp"
 #include "cli/support/cxx_bindings.hpp"
 #include "cli/support/failure.hpp"
+#include "cli/support/mpi_calls.hpp"
 #include "cli/support/options.hpp"
 #include "libmupi/support/readable.hpp"
 
 namespace mupi::cli {
 namespace {
-
-struct MpiCall {
-  const char* name;
-  bool refused;
-};
-
-constexpr auto mpi_calls = std::to_array<MpiCall>({
-
-#include "cli/subcommands/mpi_calls.inc"
-});
-
-// The call behind a C, profiling or Fortran symbol, or null.
-const MpiCall* call_of_symbol(const std::string& symbol) {
-  const std::string lower = absl::AsciiStrToLower(symbol);
-  absl::string_view name = absl::StripPrefix(lower, "p");
-  for (const char* suffix : {"_", "_", "_f08", "_f", "_cptr"}) {
-    name = absl::StripSuffix(name, suffix);
-  }
-  for (const MpiCall& call : mpi_calls) {
-    if (absl::EqualsIgnoreCase(name, call.name)) {
-      return &call;
-    }
-  }
-  return nullptr;
-}
-
-// Open MPI's language bindings refer to every call, whatever the program uses.
-bool is_part_of_mpi(std::string_view path) {
-  const std::string_view name = path.substr(path.rfind('/') + 1);
-  return name.starts_with("libmpi.so") || name.starts_with("libmpi_") ||
-         name.starts_with("libmupi.so");
-}
 
 // The program, and then its libraries.
 Words files_to_check(const std::string& path) {

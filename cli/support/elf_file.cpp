@@ -54,8 +54,12 @@ void read_symbols(Elf* elf, const GElf_Shdr& section, Elf_Data* data, ElfFile& f
     if (symbol.st_shndx == SHN_UNDEF) {
       if (section.sh_type == SHT_DYNSYM) {
         file.imported_symbols.emplace_back(name);
+        if (GELF_ST_BIND(symbol.st_info) == STB_WEAK) {
+          file.weak_imports.emplace_back(name);
+        }
       }
-    } else if (name.starts_with("MPI_") || name.starts_with("PMPI_")) {
+    } else if (name.starts_with("MPI") || name.starts_with("PMPI") ||
+               name.starts_with("ompi_mpi_")) {
       file.defined_mpi_symbols.emplace_back(name);
     }
   }

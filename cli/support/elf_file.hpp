@@ -14,7 +14,8 @@ struct ElfFile {
   std::string interpreter;        // The dynamic loader; empty in a static program.
   Words needed_libraries;
   Words imported_symbols;
-  Words defined_mpi_symbols;  // Those of its symbols that start with MPI_ or PMPI_.
+  Words weak_imports;         // Those of them that it can do without.
+  Words defined_mpi_symbols;  // Those of its symbols that start with MPI, PMPI or ompi_mpi_.
 };
 
 // Nothing if the file is not ELF, such as a script. Fails if it cannot be opened.

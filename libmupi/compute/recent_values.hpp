@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <limits>
 #include <span>
 
 namespace mupi::compute {
@@ -19,8 +20,9 @@ class RecentValues {
 
   // The values between the quartiles, in order. There must be at least one.
   std::span<const float> middle_half(Values& storage) const {
-    storage = values_;
-    std::sort(storage.begin(), storage.begin() + size());
+    storage.fill(std::numeric_limits<float>::infinity());
+    std::copy_n(values_.begin(), size(), storage.begin());
+    std::sort(storage.begin(), storage.end());
     const std::size_t quarter = (size() + 1) / 4;
     return std::span(storage).subspan(quarter, size() - (2 * quarter));
   }

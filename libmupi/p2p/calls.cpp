@@ -1,7 +1,9 @@
 #include "libmupi/p2p/calls.hpp"
 
+#include <algorithm>
 #include <utility>
 
+#include "libmupi/p2p/joint_request.hpp"
 #include "libmupi/p2p/matching.hpp"
 #include "libmupi/p2p/point_to_point.hpp"
 #include "libmupi/p2p/waiting.hpp"
@@ -88,6 +90,24 @@ Message* poll_for_message(const MatchKey& key) {
              : nullptr;
 }
 
+class SendAndReceive final : public JointRequest {
+ public:
+  SendAndReceive(RequestPtr send, RequestPtr receive)
+      : JointRequest(send->owner()), send_(std::move(send)), receive_(std::move(receive)) {
+    expect(2);
+    join(*send_);
+    join(*receive_);
+  }
+
+  Status finish() override { return receive_->finish(); }
+
+ private:
+  [[nodiscard]] Time last_end() const override { return std::max(send_->end(), receive_->end()); }
+
+  RequestPtr send_;
+  RequestPtr receive_;
+};
+
 }  // namespace
 
 void send(Member member, const Buffer& buffer, int destination, int tag, SendMode mode) {
@@ -126,6 +146,13 @@ RequestPtr ireceive(Member member, const Buffer& buffer, int source, int tag) {
   const Status status = receive(member, incoming, source, receive_tag);
   finish_send(sent);
   return status;
+}
+
+RequestPtr isendrecv(Member member, const Buffer& outgoing, int destination, int send_tag,
+                     const Buffer& incoming, int source, int receive_tag) {
+  RequestPtr sent = isend(member, outgoing, destination, send_tag);
+  return make_request<SendAndReceive>(std::move(sent),
+                                      ireceive(member, incoming, source, receive_tag));
 }
 
 Status probe(Member member, int source, int tag) {

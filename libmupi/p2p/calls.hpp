@@ -23,6 +23,9 @@ RequestPtr ireceive(Member member, const Buffer& buffer, int source, int tag);
 // The two buffers may be the same.
 Status sendrecv(Member member, const Buffer& outgoing, int destination, int send_tag,
                 const Buffer& incoming, int source, int receive_tag);
+// Its status is the receive's. It cannot be cancelled.
+RequestPtr isendrecv(Member member, const Buffer& outgoing, int destination, int send_tag,
+                     const Buffer& incoming, int source, int receive_tag);
 
 Status probe(Member member, int source, int tag);
 std::optional<Status> iprobe(Member member, int source, int tag);

@@ -34,6 +34,12 @@ void Request::end_at(Time time) {
   }
 }
 
+void Request::reopen() {
+  if (std::exchange(end_, Time::never()) != Time::never() && observer_ != nullptr) {
+    observer_->request_reopened(*this);
+  }
+}
+
 void Request::destroy() {
   if (finish_unattended()) {
     std::default_delete<Request>()(this);

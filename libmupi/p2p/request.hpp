@@ -37,6 +37,10 @@ class Request : public engine::Pooled {
    public:
     virtual ~Observer() = default;
     virtual void request_ended(Request& request) = 0;
+    // An end that it was told of has been taken back.
+    virtual void request_reopened(Request& /*request*/) {}
+    // Whether the owner has blocked, and cannot go on without all that this observes.
+    [[nodiscard]] virtual bool holds_up_owner() const { return false; }
   };
 
   explicit Request(Rank owner) : owner_(owner) {}
@@ -49,7 +53,9 @@ class Request : public engine::Pooled {
   [[nodiscard]] Time end() const { return end_; }
   [[nodiscard]] bool end_is_known() const { return end_ != Time::never(); }
   // Whether its owner has blocked, and cannot go on without this request.
-  [[nodiscard]] bool is_awaited() const { return awaited_; }
+  [[nodiscard]] bool is_awaited() const {
+    return awaited_ || (observer_ != nullptr && observer_->holds_up_owner());
+  }
 
   // Call it once, from any context, before the safe time passes `time`. It wakes a waiting owner,
   // and destroys a request that was released.
@@ -68,7 +74,7 @@ class Request : public engine::Pooled {
   // returns false, and so takes that upon itself, the request is then destroyed.
   virtual bool finish_unattended() { return true; }
   // Takes back an end that lies in the owner's future.
-  void reopen() { end_ = Time::never(); }
+  void reopen();
 
  private:
   friend struct ReleaseRequest;

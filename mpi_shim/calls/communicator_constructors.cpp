@@ -36,6 +36,14 @@ void comm_idup(MPI_Comm comm, const NewComm& made, const NewRequest& request) {
   request.set(std::move(agreement));
 }
 
+#if OMPI_MAJOR_VERSION >= 5
+void comm_idup_with_info(MPI_Comm comm, const Info& hints, const NewComm& made,
+                         const NewRequest& request) {
+  comm_idup(comm, made, request);
+  add_hints(made.handle(), hints);
+}
+#endif
+
 void comm_create(Member comm, const GroupPtr& group, const NewComm& made) {
   made.set(create_from_group(comm, group));
 }
@@ -44,44 +52,6 @@ void comm_create(Member comm, const GroupPtr& group, const NewComm& made) {
 void comm_create_group(Member comm, const GroupPtr& group, int tag, const NewComm& made) {
   to_non_negative<ErrorClass::tag>(tag, "tag");
   made.set(create_within_group(comm, group));
-}
-
-void comm_split(Member comm, int color, int key, const NewComm& made) {
-  if (color != MPI_UNDEFINED) {
-    to_non_negative<ErrorClass::arg>(color, "color");
-  }
-  made.set(split(comm, color, key));
-}
-
-// Open MPI's own types name levels of hardware. A simulated node has one core for each rank, and
-// shares everything from the third cache up.
-int color_of_type(int split_type) {
-  switch (split_type) {
-    case MPI_UNDEFINED:
-      return MPI_UNDEFINED;
-    case OMPI_COMM_TYPE_HWTHREAD:
-    case OMPI_COMM_TYPE_CORE:
-    case OMPI_COMM_TYPE_L1CACHE:
-    case OMPI_COMM_TYPE_L2CACHE:
-      return simulation().rank();
-    case MPI_COMM_TYPE_SHARED:
-    case OMPI_COMM_TYPE_L3CACHE:
-    case OMPI_COMM_TYPE_SOCKET:
-    case OMPI_COMM_TYPE_NUMA:
-    case OMPI_COMM_TYPE_BOARD:
-    case OMPI_COMM_TYPE_HOST:
-      return simulation().machine().node_of(simulation().rank());
-    case OMPI_COMM_TYPE_CU:
-    case OMPI_COMM_TYPE_CLUSTER:
-      return 0;
-    default:
-      refuse_value(ErrorClass::arg, "split_type", split_type, "which is no type of split");
-  }
-}
-
-void comm_split_type(Member comm, int split_type, int key, const Info& /*hints*/,
-                     const NewComm& made) {
-  made.set(split(comm, color_of_type(split_type), key));
 }
 
 void intercomm_create(Member local, int leader, MPI_Comm bridge_comm, int remote_leader, int tag,

@@ -13,6 +13,7 @@
 #include "mpi_shim/attributes.hpp"
 #include "mpi_shim/kinds/info.hpp"
 #include "mpi_shim/libc/folding.hpp"
+#include "mpi_shim/phases.hpp"
 #include "mpi_shim/unfinished_requests.hpp"
 
 namespace mupi::shim::calls {
@@ -28,13 +29,12 @@ std::uint32_t own_thread_number() {
 }
 
 void init_thread(int* /*argc*/, char*** /*argv*/, int required, int& provided) {
-  RankLocals& locals = simulation().locals();
-  if (locals.phase != Phase::before_init) {
+  if (world_phase() != Phase::before_init) {
     throw MpiError(ErrorClass::other, "MPI can be initialised only once");
   }
   provided = required;
-  locals.thread_level = static_cast<std::uint8_t>(provided);
-  locals.phase = Phase::initialized;
+  simulation().locals().thread_level = static_cast<std::uint8_t>(provided);
+  set_world_phase(Phase::initialized);
   if (simulation().is_in_side_thread()) {
     simulation().state().part<InitialisingThread>().number = own_thread_number();
   }
@@ -46,8 +46,8 @@ void init(int* argc, char*** argv) {
   init_thread(argc, argv, MPI_THREAD_SINGLE, provided);
 }
 
-void initialized(int& flag) { flag = simulation().locals().phase != Phase::before_init ? 1 : 0; }
-void finalized(int& flag) { flag = simulation().locals().phase == Phase::finalized ? 1 : 0; }
+void initialized(int& flag) { flag = world_phase() != Phase::before_init ? 1 : 0; }
+void finalized(int& flag) { flag = world_phase() == Phase::finalized ? 1 : 0; }
 void query_thread(int& provided) { provided = simulation().locals().thread_level; }
 
 void is_thread_main(int& flag) {
@@ -59,10 +59,15 @@ void is_thread_main(int& flag) {
 }
 
 void finalize() {
+  if (world_phase() != Phase::initialized) {
+    throw MpiError(ErrorClass::other, "only a session is open, and MPI_Session_finalize ends that");
+  }
   delete_attributes(MPI_COMM_SELF);
-  note_unfinished_requests();
+  if (!has_open_session()) {
+    note_unfinished_requests();
+  }
   collectives::finalize();
-  simulation().locals().phase = Phase::finalized;
+  set_world_phase(Phase::finalized);
 }
 
 // As in Open MPI, the whole job ends, whichever communicator is named.
@@ -109,7 +114,7 @@ void pcontrol(int /*level*/) {}
 
 void comm_get_parent(MPI_Comm& parent) { parent = MPI_COMM_NULL; }
 
-int query_cuda_support() { return 0; }
+int query_gpu_support() { return 0; }
 
 }  // namespace
 }  // namespace mupi::shim::calls

@@ -52,6 +52,21 @@ void info_get_nthkey(const Info& info, int index, char* key) {
   write_string(info.entries()[index].key, key, MPI_MAX_INFO_KEY);
 }
 
+#if OMPI_MAJOR_VERSION >= 5
+// Open MPI, too, takes the command from the launcher and not from these arguments.
+void info_create_env(int /*argc*/, char** /*argv*/, MPI_Info& made) {
+  info_dup(to_info_object(MPI_INFO_ENV, "info"), made);
+}
+
+void info_get_string(const Info& info, std::string_view key, int& length, char* out, int& found) {
+  const auto value = info.find(key);
+  found = value ? 1 : 0;
+  if (value) {
+    offer_string(*value, out, length, "buflen");
+  }
+}
+#endif
+
 }  // namespace
 }  // namespace mupi::shim::calls
 

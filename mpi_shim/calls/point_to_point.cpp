@@ -51,6 +51,18 @@ void sendrecv_replace(const Buffer& buffer, int dest, int send_tag, int source, 
   sendrecv(buffer, dest, send_tag, buffer, source, receive_tag, comm, status);
 }
 
+#if OMPI_MAJOR_VERSION >= 5
+void isendrecv(const Buffer& outgoing, int dest, int send_tag, const Buffer& incoming, int source,
+               int receive_tag, Member comm, NewRequest request) {
+  request.set(p2p::isendrecv(comm, outgoing, dest, send_tag, incoming, source, receive_tag));
+}
+
+void isendrecv_replace(const Buffer& buffer, int dest, int send_tag, int source, int receive_tag,
+                       Member comm, NewRequest request) {
+  isendrecv(buffer, dest, send_tag, buffer, source, receive_tag, comm, request);
+}
+#endif
+
 }  // namespace
 }  // namespace mupi::shim::calls
 

@@ -1,5 +1,6 @@
 // Freeing and cancelling requests, and the calls of generalised requests.
 #include "libmupi/collectives/collective_request.hpp"
+#include "libmupi/p2p/partitioned.hpp"
 #include "mpi_shim/generalized.hpp"
 #include "mpi_shim/kinds/request.hpp"
 #include "mpi_shim/request_race.hpp"
@@ -20,6 +21,9 @@ void request_free(MPI_Request& request) {
   const RequestEntry& entry = Requests::get(request, "request");
   if (dynamic_cast<collectives::CollectiveRequest*>(entry.active.get()) != nullptr) {
     throw MpiError(ErrorClass::request, "request is a collective's, which must be completed");
+  }
+  if (dynamic_cast<p2p::Round*>(entry.active.get()) != nullptr) {
+    throw MpiError(ErrorClass::request, "request is partitioned and active, so must be completed");
   }
   RequestRace::note_change(request);
   Generalized* generalized = entry.generalized;

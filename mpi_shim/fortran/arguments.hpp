@@ -2,6 +2,7 @@
 // makes the call, and write their results back when it ends.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 #include <string>
@@ -143,6 +144,22 @@ class StringPlace : Temporary {
  private:
   std::span<char> argument_;
   std::string text_;
+};
+
+// The room for a string, and then the room that it needs. C counts a terminator in both.
+class LengthPlace : Temporary {
+ public:
+  explicit LengthPlace(void* argument)
+      : argument_(*static_cast<MPI_Fint*>(argument)),
+        length_(argument_ > 0 ? std::min(argument_, MPI_MAX_PORT_NAME - 1) + 1 : argument_),
+        given_(length_) {}
+  ~LengthPlace() { argument_ = length_ != given_ ? length_ - 1 : argument_; }
+  int* get() { return &length_; }
+
+ private:
+  MPI_Fint& argument_;
+  int length_;
+  int given_;
 };
 
 // Indices that are returned, which Fortran counts from one. `count` is the argument that will say

@@ -60,7 +60,7 @@ QUERY = Template("""
   } catch (const std::exception&) {
   }""")
 
-ERROR_TARGETS = ("MPI_Comm", "MPI_Win", "MPI_File")
+ERROR_TARGETS = ("MPI_Comm", "MPI_Win", "MPI_File", "MPI_Session")
 
 
 def error_target(function: Function) -> str:
@@ -73,7 +73,7 @@ def translated(parameter: Parameter) -> str:
 
 
 def checking_order(function: Function) -> list[Parameter]:
-    """Communicators, windows and files first; then each parameter after those that it uses."""
+    """Those that have error handlers first; then each parameter after those that it uses."""
     order: list[Parameter] = []
 
     def visit(parameter: Parameter) -> None:
@@ -108,13 +108,13 @@ def statements(function: Function) -> list[str]:
     return [*checks, call, "return MPI_SUCCESS;"]
 
 
-def entry(function: Function) -> str:
+def entry(function: Function, version: int) -> str:
     parameters = ", ".join(f"{each.kind.c} {each.name}" for each in function.parameters)
     body = RETURNS_VALUE if function.returns else RETURNS_CODE
     work = "\n    ".join(statements(function))
-    needs_init = not (function.anytime or function.refused)
     words = ", ".join(f"word_of({each.name})" for each in function.parameters)
     is_recorded = not (function.query or function.returns or function.variadic)
+    needs_init = not (version in function.anytime or function.refused)
     return ENTRY.substitute(
         detour=DETOUR.substitute(name=function.name, words=words) if is_recorded else "",
         or_recorded=" || is_to_be_recorded()" if is_recorded else "",
@@ -133,7 +133,7 @@ def entry(function: Function) -> str:
     )
 
 
-def source(functions: list[Function]) -> str:
+def source(functions: list[Function], version: int) -> str:
     topics = {
         parameter.kind.topic
         for function in functions
@@ -145,5 +145,5 @@ def source(functions: list[Function]) -> str:
         includes="\n".join(
             f'#include "mpi_shim/{header}"' for header in headers if (SHIM / header).exists()
         ),
-        entries="".join(map(entry, functions)),
+        entries="".join(entry(function, version) for function in functions),
     )

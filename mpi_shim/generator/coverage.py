@@ -1,17 +1,21 @@
-"""What mupi supports and refuses: docs/coverage.md, and the list that `mupi check` holds."""
+"""What mupi supports and refuses: docs/coverage.md, and the list that the commands hold."""
 
 import textwrap
 from itertools import groupby
 from string import Template
 
 from .fortran_entries import has_binding
-from .model import Function
+from .model import VERSIONS, Function
 
 PAGE = Template("""\
 # MPI coverage
 
-mupi defines all $total C functions of Open MPI 4.1 and their `PMPI_` names, and the Fortran
-bindings of the $fortran that have one. It implements $supported and refuses $refused.
+mupi defines every C function of the Open MPI that it is built for, with its `PMPI_` name and its
+Fortran bindings.
+
+| Open MPI | C functions | with Fortran bindings | implemented | refused |
+| --- | --- | --- | --- | --- |
+$counts
 
 `mupi check PROGRAM` lists the refused calls that a program and its libraries refer to, without
 running it. It passes over those that only Open MPI's C++ bindings would make.
@@ -30,18 +34,34 @@ $refused_names
 $chapters""")
 
 
+def only_in(versions: tuple[int, ...]) -> str:
+    """Nothing, if they are all the versions that there are."""
+    numbers = [VERSIONS[version] for version in versions]
+    return "" if len(numbers) == len(VERSIONS) else " and ".join(numbers)
+
+
 def names(functions: list[Function]) -> str:
-    return textwrap.fill(", ".join(sorted(f"`{function.name}`" for function in functions)), 100)
+    """A paragraph for the calls that all versions have, and one for each other set of versions."""
+    paragraphs = []
+    for versions in sorted({each.versions for each in functions}, key=lambda has: (-len(has), has)):
+        title = f"Only in Open MPI {only}: " if (only := only_in(versions)) else ""
+        members = sorted(f"`{each.name}`" for each in functions if each.versions == versions)
+        paragraphs.append(textwrap.fill(title + ", ".join(members), 100))
+    return "\n\n".join(paragraphs)
+
+
+def counts(functions: list[Function], version: int) -> str:
+    own = [function for function in functions if version in function.versions]
+    refused = sum(function.refused for function in own)
+    cells = VERSIONS[version], len(own), sum(map(has_binding, own)), len(own) - refused, refused
+    return f"| {' | '.join(map(str, cells))} |"
 
 
 def page(functions: list[Function]) -> str:
     refused = [function for function in functions if function.refused]
     supported = [function for function in functions if not function.refused]
     return PAGE.substitute(
-        total=len(functions),
-        fortran=sum(map(has_binding, functions)),
-        supported=len(supported),
-        refused=len(refused),
+        counts="\n".join(counts(functions, version) for version in VERSIONS),
         refused_names=names(refused),
         chapters="".join(
             f"\n### {chapter}\n\n{names(list(members))}\n"
@@ -51,6 +71,9 @@ def page(functions: list[Function]) -> str:
 
 
 def call_list(functions: list[Function]) -> str:
-    """The rows of a C++ array: each call's name, and whether it is refused."""
-    rows = (f'{{"{each.name}", {str(each.refused).lower()}}},\n' for each in functions)
+    """The rows of a C++ array: each call's name, whether it is refused, and who alone has it."""
+    rows = (
+        f'{{"{each.name}", {str(each.refused).lower()}, "{only_in(each.versions)}"}},\n'
+        for each in functions
+    )
     return "".join(sorted(rows))

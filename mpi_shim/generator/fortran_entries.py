@@ -38,7 +38,7 @@ OMPI_DECLSPEC $result $name($parameters) {
 [[gnu::alias("$name")]] OMPI_DECLSPEC decltype($name) $aliases;
 """)
 
-HANDLE = "MPI_(Comm|Datatype|Errhandler|File|Group|Info|Message|Op|Request|Win)"
+HANDLE = "MPI_(Comm|Datatype|Errhandler|File|Group|Info|Message|Op|Request|Session|Win)"
 
 # For each C type, the C argument that the Fortran argument {0} becomes. {1} is a string's length.
 CONVERSIONS = {
@@ -47,13 +47,14 @@ CONVERSIONS = {
     HANDLE + r"\*": "HandlePlace<POINTEE>({0}).get()",
     r"(const )?void\*": "address({0})",
     r"(const )?MPI_Status\*": "status({0})",
+    r"(const )?MPI_F08_status\*": "static_cast<TYPE>({0})",
     r"const char\*": "String({0}, {1}).get()",
     r"char\*": "StringPlace({0}, {1}).get()",
     r"(const )?(int|MPI_(Aint|Offset|Count)|RankRange)\*": "static_cast<TYPE>({0})",
     r"MPI_\w+_function\*": "reinterpret_cast<TYPE>({0})",
 }
 STRINGS = ("char*", "const char*")
-C_ONLY = re.compile(r"MPI_T_.*|.*_(c2f|f2c)|MPIX_Query_cuda_support")
+C_ONLY = re.compile(r"MPI_T_.*|.*_(c2f|f2c|c2f08|f082c)|MPIX_Query_.*|MPI_Session_set_info")
 
 # `use mpi` has second names for the forms of these that return a TYPE(C_PTR).
 C_POINTER_FORMS = re.compile(r"MPI_(Alloc_mem|Win_(allocate|allocate_shared|shared_query))")

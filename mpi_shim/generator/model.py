@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 REFUSED = "refused"
+# The versions of Open MPI that mupi can be built for, by their major number.
+VERSIONS = {4: "4.1", 5: "5.0"}
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,10 @@ class Function:
     calls: str = ""  # The implementation, if it is not named after the function.
     errors: str = ""  # The error target, if it is not the first communicator, window or file.
     returns: str = ""  # For a function that returns a value and has no error handler.
-    anytime: bool = False  # Allowed before MPI_Init and after MPI_Finalize.
+    anytime: tuple[int, ...] = ()  # The versions that allow it while MPI is not initialised.
     query: bool = False  # Only reads, and takes so little time that it counts as the program's.
     variadic: bool = False
+    versions: tuple[int, ...] = tuple(VERSIONS)  # Those of Open MPI that have it.
 
     @property
     def refused(self) -> bool:

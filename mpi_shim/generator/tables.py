@@ -1,15 +1,16 @@
 """Reads the kinds and the API tables. docs/adding-calls.md describes both formats."""
 
+import dataclasses
 import re
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
-from .model import Function, Kind, Parameter
+from .model import VERSIONS, Function, Kind, Parameter
 
 SHIM = Path(__file__).resolve().parent.parent
 PARAMETER = re.compile(r"(\w+)(?::(\w+))?(?:\(([\w,]+)\))?(?:\[([\w,]+)\])?")
-OPTIONS = {"calls", "errors", "returns", "anytime", "query", "variadic"}
+OPTIONS = {"calls", "errors", "returns", "anytime", "query", "variadic", "since", "mpix"}
 
 
 class TableError(Exception):
@@ -46,6 +47,13 @@ def names(text: str) -> tuple[str, ...]:
     return tuple(text.split(",")) if text else ()
 
 
+def versions_since(text: str) -> tuple[int, ...]:
+    """All of them, if there is no text."""
+    if text and text not in map(str, VERSIONS):
+        raise TableError(f"'{text}' is no version of Open MPI that mupi supports")
+    return tuple(version for version in VERSIONS if version >= int(text or 0))
+
+
 def parse_row(words: list[str], chapter: str, section: str, kinds: dict[str, Kind]) -> Function:
     options = dict(word[1:].partition("=")[::2] for word in words if word.startswith("@"))
     if unknown := options.keys() - OPTIONS:
@@ -65,9 +73,19 @@ def parse_row(words: list[str], chapter: str, section: str, kinds: dict[str, Kin
         calls=options.get("calls", ""),
         errors=options.get("errors", ""),
         returns=options.get("returns", ""),
-        anytime="anytime" in options,
+        anytime=versions_since(options["anytime"]) if "anytime" in options else (),
         query="query" in options,
         variadic="variadic" in options,
+        versions=versions_since(options.get("since", "")),
+    )
+
+
+def as_extension(function: Function) -> Function:
+    """The same call in the versions before, which have it under a name of their own."""
+    return dataclasses.replace(
+        function,
+        name=function.name.replace("MPI_", "MPIX_", 1),
+        versions=tuple(version for version in VERSIONS if version not in function.versions),
     )
 
 
@@ -87,6 +105,13 @@ def read_functions() -> list[Function]:
                 if not section:
                     raise TableError("it is in no section")
                 functions[words[0]] = parse_row(words, chapter, section, kinds)
+                if "@mpix" in words:
+                    extension = as_extension(functions[words[0]])
+                    functions[extension.name] = extension
             except TableError as error:
                 raise TableError(f"{path}: {words[0]}: {error}") from None
     return list(functions.values())
+
+
+def functions_of_version(version: int) -> list[Function]:
+    return [function for function in read_functions() if version in function.versions]

@@ -19,4 +19,11 @@ int write_string(std::string_view text, char* out, std::size_t capacity) {
   return static_cast<int>(length);
 }
 
+void offer_string(std::string_view text, char* out, int& length, const char* name) {
+  if (to_non_negative<ErrorClass::arg>(length, name) > 0) {
+    write_string(text, to_non_null(out, "the place for the string"), length);
+  }
+  length = static_cast<int>(text.size()) + 1;
+}
+
 }  // namespace mupi::shim

@@ -54,5 +54,8 @@ inline std::string_view to_string_view(const char* text, const char* name) {
 
 // Copies as much as fits into `capacity` bytes with a terminator, and returns the length copied.
 int write_string(std::string_view text, char* out, std::size_t capacity);
+// The same for the calls whose `length` brings the capacity, which may be zero, and takes back the
+// capacity that the whole text needs. `name` is the length's.
+void offer_string(std::string_view text, char* out, int& length, const char* name);
 
 }  // namespace mupi::shim

@@ -11,8 +11,10 @@ const Datatype& to_derived_datatype(MPI_Datatype handle, bool needs_commit, cons
 inline const Datatype& to_datatype(MPI_Datatype handle, const char* name,
                                    bool needs_commit = true) {
   const int number = predefined_number(handle);
-  return number > 0 ? Datatype::basic(static_cast<Basic>(number))
-                    : to_derived_datatype(handle, needs_commit, name);
+  // The types of half precision come after the last that mupi has, and are refused by their names.
+  return number > 0 && number < static_cast<int>(basic_count)
+             ? Datatype::basic(static_cast<Basic>(number))
+             : to_derived_datatype(handle, needs_commit, name);
 }
 
 inline const Datatype& to_any_datatype(MPI_Datatype handle, const char* name) {

@@ -13,6 +13,12 @@ inline MPI_Errhandler to_errhandler(MPI_Errhandler handler, const char* name) {
   return handler;
 }
 
+template <HandleKind kind>
+MPI_Errhandler to_errhandler_for(MPI_Errhandler handler, const char* name) {
+  check_error_handler_kind(to_errhandler(handler, name), kind);
+  return handler;
+}
+
 inline int to_error_code(int code, const char* name) {
   if (!is_error_code(code)) {
     refuse_value(ErrorClass::arg, name, code, "which is no error code");

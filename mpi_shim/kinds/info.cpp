@@ -66,6 +66,13 @@ std::string_view to_info_value(const char* value, const char* name) {
   return bounded_text(value, MPI_MAX_INFO_VAL, ErrorClass::info_value, name);
 }
 
+std::string_view to_string_tag(const char* tag, const char* name) {
+  if (tag == nullptr) {
+    refuse_null(name, ErrorClass::tag);
+  }
+  return tag;
+}
+
 void add_hints(const void* handle, const Info& hints) {
   if (!hints.entries().empty()) {
     notes(handle).hints.update(hints);

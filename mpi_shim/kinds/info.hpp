@@ -14,6 +14,7 @@ const Info& to_hints(MPI_Info info, const char* name);
 Info& to_info_object(MPI_Info info, const char* name);
 std::string_view to_info_key(const char* key, const char* name);
 std::string_view to_info_value(const char* value, const char* name);
+std::string_view to_string_tag(const char* tag, const char* name);
 
 // The hints that the running rank has given to a communicator or window. None of them changes what
 // the simulator does.

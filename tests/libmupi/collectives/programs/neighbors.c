@@ -4,6 +4,12 @@
 // It needs mpi.h first.
 #include <mpi-ext.h>
 
+#if OMPI_MAJOR_VERSION >= 5
+#define PERSISTENT(call) MPI_##call##_init
+#else
+#define PERSISTENT(call) MPIX_##call##_init
+#endif
+
 enum { most_neighbors = 8, items = 3, room = 2 * (items + 1) * most_neighbors };
 
 static void all_calls(MPI_Comm comm, const char* topology) {
@@ -111,12 +117,12 @@ static void persistent(void) {
   unsigned out[most_ranks];
   unsigned in[3][most_ranks];
   MPI_Request requests[4];
-  MPIX_Allreduce_init(out, in[0], 4, MPI_UNSIGNED, MPI_SUM, MPI_COMM_WORLD, MPI_INFO_NULL,
-                      &requests[0]);
-  MPIX_Bcast_init(in[1], 4, MPI_UNSIGNED, 2, MPI_COMM_WORLD, MPI_INFO_NULL, &requests[1]);
-  MPIX_Alltoall_init(out, 1, MPI_UNSIGNED, in[2], 1, MPI_UNSIGNED, MPI_COMM_WORLD, MPI_INFO_NULL,
-                     &requests[2]);
-  MPIX_Barrier_init(MPI_COMM_WORLD, MPI_INFO_NULL, &requests[3]);
+  PERSISTENT(Allreduce)(out, in[0], 4, MPI_UNSIGNED, MPI_SUM, MPI_COMM_WORLD, MPI_INFO_NULL,
+                        &requests[0]);
+  PERSISTENT(Bcast)(in[1], 4, MPI_UNSIGNED, 2, MPI_COMM_WORLD, MPI_INFO_NULL, &requests[1]);
+  PERSISTENT(Alltoall)(out, 1, MPI_UNSIGNED, in[2], 1, MPI_UNSIGNED, MPI_COMM_WORLD, MPI_INFO_NULL,
+                       &requests[2]);
+  PERSISTENT(Barrier)(MPI_COMM_WORLD, MPI_INFO_NULL, &requests[3]);
   for (int round = 0; round < 3; ++round) {
     fresh(out, most_ranks);
     fresh(in[0], 3 * most_ranks);
