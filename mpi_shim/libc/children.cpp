@@ -7,6 +7,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#if __GLIBC_PREREQ(2, 39)
+extern "C" {
+#include <sys/pidfd.h>
+}
+#endif
+
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -189,6 +195,22 @@ int spawn_child(pid_t* process, Spawn spawn) {
   return error;
 }
 
+#if __GLIBC_PREREQ(2, 39)
+template <auto& Spawn>
+int spawn_with_descriptor(const char* name, int* descriptor, const char* path,
+                          const posix_spawn_file_actions_t* actions,
+                          const posix_spawnattr_t* settings, char* const* argv,
+                          char* const* variables) {
+  pid_t process = 0;
+  return spawn_child(&process, [&](pid_t* made) {
+    const int error = next<Spawn>(name)(descriptor, path, actions, settings, argv,
+                                        PassedEnvironment(variables).get());
+    *made = error == 0 ? pidfd_getpid(*descriptor) : 0;
+    return error;
+  });
+}
+#endif
+
 // The kernel would give this rank any rank's child.
 pid_t wait_for_own_child(int* status, int options) {
   for (;;) {
@@ -290,6 +312,20 @@ int posix_spawnp(pid_t* process, const char* name, const posix_spawn_file_action
                                               PassedEnvironment(variables).get());
   });
 }
+
+#if __GLIBC_PREREQ(2, 39)
+int pidfd_spawn(int* descriptor, const char* path, const posix_spawn_file_actions_t* actions,
+                const posix_spawnattr_t* settings, char* const argv[], char* const variables[]) {
+  return spawn_with_descriptor<pidfd_spawn>("pidfd_spawn", descriptor, path, actions, settings,
+                                            argv, variables);
+}
+
+int pidfd_spawnp(int* descriptor, const char* name, const posix_spawn_file_actions_t* actions,
+                 const posix_spawnattr_t* settings, char* const argv[], char* const variables[]) {
+  return spawn_with_descriptor<pidfd_spawnp>("pidfd_spawnp", descriptor, name, actions, settings,
+                                             argv, variables);
+}
+#endif
 
 pid_t waitpid(pid_t process, int* status, int options) {
   if ((options & WNOHANG) == 0) {

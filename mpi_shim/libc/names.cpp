@@ -86,6 +86,11 @@ int sched_getscheduler(pid_t process) noexcept {
 int sched_getparam(pid_t process, sched_param* settings) noexcept {
   return on_real_process<::sched_getparam>("sched_getparam", process, settings);
 }
+#if __GLIBC_PREREQ(2, 41)
+int sched_getattr(pid_t process, sched_attr* settings, unsigned size, unsigned flags) noexcept {
+  return on_real_process<::sched_getattr>("sched_getattr", process, settings, size, flags);
+}
+#endif
 pid_t getpgid(pid_t process) noexcept { return on_real_process<::getpgid>("getpgid", process); }
 pid_t getsid(pid_t process) noexcept { return on_real_process<::getsid>("getsid", process); }
 

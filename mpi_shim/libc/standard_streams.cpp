@@ -151,14 +151,15 @@ void make_streams_private(const LoadedObjects::List& objects) {
   make_private_if_used(objects, "_ZSt4cerr", std::cerr);
   make_private_if_used(objects, "_ZSt4clog", std::clog);
   make_private_if_used(objects, "_ZSt5wcout", std::wcout);
-  if (any_mentions(objects,
-                   {"stdin", "_ZSt3cin", "scanf", "vscanf", "__isoc99_scanf", "__isoc99_vscanf",
-                    "__isoc23_scanf", "getchar", "getchar_unlocked", "gets", "__gets_chk"})) {
+  if (any_mentions(objects, {"stdin", "_ZSt3cin", "scanf", "vscanf", "__isoc99_scanf",
+                             "__isoc99_vscanf", "__isoc23_scanf", "__isoc23_vscanf", "getchar",
+                             "getchar_unlocked", "gets", "__gets_chk"})) {
     make_private(*rank_streams[0]);
     separate_standard_input();
   }
   if (any_mentions(objects, {"read", "__read_chk", "readv", "fdopen", "dup", "dup2", "system",
-                             "popen", "fork", "vfork", "posix_spawn", "posix_spawnp"})) {
+                             "popen", "fork", "vfork", "posix_spawn", "posix_spawnp", "pidfd_spawn",
+                             "pidfd_spawnp"})) {
     separate_standard_input();
   }
 }

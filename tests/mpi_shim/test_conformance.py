@@ -2,6 +2,8 @@
 
 import pytest
 
+CXX_BINDINGS = pytest.param("cxx_bindings.cpp", marks=pytest.mark.open_mpi(4))
+
 
 @pytest.mark.parametrize(
     "source",
@@ -10,7 +12,7 @@ import pytest
         "requests.c",
         "errors.c",
         "environment.c",
-        "cxx_bindings.cpp",
+        CXX_BINDINGS,
         "fortran_header.f90",
         "fortran_module.f90",
         "fortran_2008.f90",
@@ -35,11 +37,12 @@ def test_random_messages_match_in_order(build, agrees_with_native, seed, ranks, 
     )
 
 
+@pytest.mark.open_mpi(4)
 def test_cxx_registers_a_data_representation(build, mupirun, tmp_path):
     assert mupirun(build("programs/cxx_representation.cpp"), cwd=tmp_path).lines == ["7", "7"]
 
 
-@pytest.mark.parametrize("source", ["fortran_module.f90", "cxx_bindings.cpp"])
+@pytest.mark.parametrize("source", ["fortran_module.f90", CXX_BINDINGS])
 def test_a_program_with_the_shim_still_runs_under_mpirun(build, mpirun, mupirun, lib_dir, source):
     program = build(f"programs/{source}")
     native = mpirun(program, ranks=4, options=["-x", f"LD_PRELOAD={lib_dir / 'libmupi.so'}"])

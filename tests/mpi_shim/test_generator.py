@@ -29,11 +29,24 @@ def test_a_parameter_is_checked_after_those_that_it_uses():
         ("MPI_X a:int(count) count", "the kind 'int' takes no other parameters"),
         ("MPI_X a:int[", "cannot read the parameter"),
         ("MPI_X @sometimes", "there is no option @sometimes"),
+        ("MPI_X @since=9", "'9' is no version of Open MPI that mupi supports"),
     ],
 )
 def test_a_bad_row_is_refused(row, complaint):
     with pytest.raises(tables.TableError, match=complaint):
         parse(row)
+
+
+def test_each_version_gets_its_own_calls():
+    old, new = ({each.name for each in tables.functions_of_version(major)} for major in (4, 5))
+    assert {"MPI_Send", "MPIX_Bcast_init"} <= old and {"MPI_Send", "MPI_Bcast_init"} <= new
+    assert not {"MPI_Bcast_init", "MPI_Session_init"} & old and "MPIX_Bcast_init" not in new
+
+
+def test_a_call_needs_mpi_init_only_in_the_versions_that_say_so():
+    row = parse("MPI_X @anytime=5")
+    assert "require_initialized" in c_entries.entry(row, 4)
+    assert "require_initialized" not in c_entries.entry(row, 5)
 
 
 def test_fortran_refuses_an_array_of_handles_of_unknown_length():

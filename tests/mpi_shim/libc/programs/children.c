@@ -1,4 +1,5 @@
 /* Each rank starts processes in every way, from a directory and an environment of its own. */
+#define _GNU_SOURCE
 #include <mpi.h>
 #include <pthread.h>
 #include <spawn.h>
@@ -6,8 +7,6 @@
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-extern char** environ;
 
 static int forks;
 static void count_fork(void) { ++forks; }
@@ -45,6 +44,14 @@ int main(int argc, char** argv) {
   char* words[] = {"printenv", "MINE", NULL};
   posix_spawnp(&child, words[0], NULL, NULL, words, environ);
   waitpid(child, &status, 0);
+#if __GLIBC_PREREQ(2, 39)
+  int descriptor;
+  siginfo_t ended;
+  char* line[] = {"sh", "-c", "echo $MINE: by descriptor, preloading ${LD_PRELOAD:-nothing}", NULL};
+  if (pidfd_spawnp(&descriptor, line[0], NULL, NULL, line, environ) == 0) {
+    waitid(P_PIDFD, descriptor, &ended, WEXITED);
+  }
+#endif
   MPI_Finalize();
   return 0;
 }
