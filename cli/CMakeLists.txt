@@ -25,7 +25,7 @@ target_link_libraries(mupi_cli
 # The list of MPI's calls comes from the shim's tables.
 add_dependencies(mupi_cli mupi_entries)
 set_property(SOURCE support/mpi_calls.cpp PROPERTY INCLUDE_DIRECTORIES ${PROJECT_BINARY_DIR})
-set_property(SOURCE run/open_mpi_version.cpp PROPERTY
+set_property(SOURCE run/cluster.cpp run/open_mpi_version.cpp PROPERTY
   COMPILE_DEFINITIONS MUPI_OPEN_MPI_VERSION="${MUPI_OPEN_MPI_VERSION}")
 
 function(mupi_command name source)

@@ -85,7 +85,10 @@ void read_map_policy(const std::string& text, Mapping& mapping) {
 }
 
 void read_rank_policy(const std::string& text, Mapping& mapping) {
-  const Words words = policy_words(text);
+  Words words = policy_words(text);
+  if (words[0] == "fill" || words[0] == "span") {  // Open MPI 5 names no resource before these.
+    words.insert(words.begin(), "core");
+  }
   mapping.is_given = true;
   mapping.is_cyclic = parse_resource(words[0]);
   if (words.size() > 1 && parse_choice(words[1], {"span", "fill"}) == 0 && !*mapping.is_cyclic) {

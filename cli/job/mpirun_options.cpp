@@ -18,6 +18,7 @@ void declare_harmless_options(Options& options) {
   options.ignore("--preload-binary,-s,--disable-recovery,--enable-instant-on-support", 0);
   options.ignore("--get-stack-traces,--report-state-on-timeout,--report-child-jobs-separately", 0);
   options.ignore("--bind-to,--cpu-set,--cpu-list,--prefix,--launch-agent,--personality", 1);
+  options.ignore("--display,--tmpdir,--spawn-timeout,--forward-signals", 1);
 }
 
 void declare_refused_options(Options& options) {
@@ -26,16 +27,23 @@ void declare_refused_options(Options& options) {
   options.decline("--stdin",
                   "rank 0 reads standard input, and a wrapper script can redirect any rank's");
   options.decline("--merge-stderr-to-stdout", "redirect mupirun's own with 2>&1");
-  options.decline("--timestamp-output,--xml,--xml-file,--xterm",
+  options.decline("--timestamp-output,--xml,--xml-file,--xterm,--output,--output-directory",
                   "there are --tag-output and --output-filename");
-  options.decline("--debug,--debugger,--tv", "there is --gdb RANK");
+  options.decline("--debug,--debugger,--tv,--stop-on-exec,--stop-in-init,--stop-in-app",
+                  "there is --gdb RANK");
   options.decline("--index-argv-by-rank", "a wrapper script can give each rank its own arguments");
   options.decline("--preload-files,--set-cwd-to-session-dir", "the ranks start where -wdir says");
-  options.decline("--continuous,--enable-recovery,--max-restarts", "a failed rank ends the job");
+  options.decline("--continuous,--enable-recovery,--max-restarts,--with-ft,--initial-errhandler",
+                  "a failed rank ends the job");
   options.decline(
       "--dvm,--hnp,--ompi-server,--max-vm-size,--do-not-launch,--report-events,--report-pid,--"
       "report-uri",
       "no daemons of Open MPI run the job");
+  options.decline(
+      "--daemonize,--set-sid,--singleton,--keepalive,--terminate,--test-suicide,--runtime-options",
+      "no daemons of Open MPI run the job");
+  options.decline("--pset", "the process sets are the job, the rank and its node");
+  options.decline("--stream-buffering", "output is passed on by whole lines");
 }
 
 Words warnings_of_parameters(const std::map<std::string, std::string>& parameters) {

@@ -96,7 +96,7 @@ void AlgorithmOptions::declare_algorithm(Options& options) {
 }
 
 void AlgorithmOptions::declare_mca(Options& options) {
-  options.assignment("--mca,--gmca", "NAME VALUE",
+  options.assignment("--mca,--gmca,--prtemca,--pmixmca", "NAME VALUE",
                      "coll_tuned_CALL_algorithm acts as --algorithm; other parameters are ignored",
                      [this](const std::string& text) {
                        const Words sides = absl::StrSplit(text, absl::MaxSplits('=', 1));

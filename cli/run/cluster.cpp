@@ -56,7 +56,10 @@ void warn_of_srun_without_pmix() {
 }
 
 void relaunch_under_mpirun(int processes, const Words& arguments) {
-  Words command{"mpirun", "--quiet", "--oversubscribe", "--bind-to", "none"};
+  Words command{"mpirun", "--oversubscribe", "--bind-to", "none"};
+  if (std::string_view(MUPI_OPEN_MPI_VERSION).starts_with("4.")) {
+    command.emplace_back("--quiet");  // Later launchers have no such option.
+  }
   if (geteuid() == 0) {
     command.emplace_back("--allow-run-as-root");
   }

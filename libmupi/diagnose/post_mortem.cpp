@@ -10,6 +10,7 @@
 #include "libmupi/comm/communicator.hpp"
 #include "libmupi/gather.hpp"
 #include "libmupi/p2p/matching.hpp"
+#include "libmupi/p2p/partitioned.hpp"
 #include "libmupi/support/readable.hpp"
 
 namespace mupi {
@@ -146,7 +147,7 @@ void PostMortem::name_peers() {
     const auto [first, end] = by_context.equal_range(wait.context);
     const auto own = std::find_if(
         first, end, [&](const auto& entry) { return entry.second->group().contains(wait.rank); });
-    if (!wait.sending && wait.peer != any_source) {
+    if (!wait.sending && wait.peer != any_source && !p2p::is_context_of_partition(wait.context)) {
       wait.peer = own != end ? own->second->peers().world_rank(wait.peer) : RankWait::unknown_peer;
     }
     if (own != end && noted.insert(wait.context).second) {

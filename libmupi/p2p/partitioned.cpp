@@ -29,7 +29,7 @@ struct Channel {
   [[nodiscard]] Buffer cut_buffer() const { return Buffer::of_bytes(&senders_cut, sizeof(Cut)); }
   // Partitions come in any order, so each has a context of its own.
   [[nodiscard]] Context context_of(std::size_t partition) const {
-    return derive_context(envelope.context, partition);
+    return (derive_context(envelope.context, partition) >> 1) & ~Context{3};
   }
 };
 
@@ -56,7 +56,7 @@ ChannelPtr open_end(Member member, const Buffer& first, int partitions, int peer
     const Rank own = simulation().rank();
     const Rank other = member->peers().world_rank(peer);
     channel->envelope = {.context = context | not_the_programs,
-                         .source = sends ? member.rank : peer,
+                         .source = sends ? own : other,
                          .tag = tag,
                          .from = sends ? own : other,
                          .to = sends ? other : own};

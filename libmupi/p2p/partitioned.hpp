@@ -17,6 +17,9 @@ namespace mupi::p2p {
 struct Channel;
 using ChannelPtr = std::shared_ptr<Channel>;
 
+// A partition's message has a context that no communicator has, and a world rank as its source.
+constexpr bool is_context_of_partition(Context context) { return context >> 62 == 1; }
+
 // `first` is the first of the partitions. The peer may be proc_null, but no wildcard.
 ChannelPtr open_sending_end(Member member, const Buffer& first, int partitions, int destination,
                             int tag);

@@ -30,13 +30,15 @@ def test_fortran_agrees_with_open_mpi(build, agrees_with_native, flags):
 
 @pytest.mark.parametrize("arguments", [[], ["world"]], ids=["alone", "around MPI_Init"])
 def test_sessions_agree_with_open_mpi(build, agrees_with_native, arguments):
-    agrees_with_native(build("programs/sessions.c"), *arguments, ranks=5,
-                       options=["--ranks-per-node", "5"])
+    """Open MPI orders the ranks of a node in a way of its own."""
+    agrees_with_native(build("programs/sessions.c"), *arguments, ranks=5, options=["-N", "5"],
+                       keep=lambda line: "in mpix://SHARED" not in line)
 
 
 def test_the_shared_process_set_is_the_simulated_node(build, mupirun):
     run = mupirun(build("programs/sessions.c"), ranks=6, workers=2, options=["-N", "4"])
-    assert [line.split()[2] for line in sorted(run.lines) if "SHARED" in line] == list("012301")
+    places = [line.split()[2] for line in sorted(run.lines) if "in mpix://SHARED" in line]
+    assert places == list("012301")
 
 
 @pytest.mark.parametrize(
@@ -74,4 +76,4 @@ def test_a_partition_leaves_when_it_is_ready(build, mupirun, workers):
 def test_a_partition_that_is_never_ready_is_a_deadlock(build, mupirun):
     run = mupirun(build("programs/partition_times.c"), "never", check=False)
     assert run.returncode != 0
-    assert "deadlock" in run.stderr and "tag 9" in run.stderr
+    assert "deadlock" in run.stderr and "in MPI_Wait from 0, tag 9" in run.stderr

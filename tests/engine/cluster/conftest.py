@@ -17,6 +17,7 @@ AGENT = """#!/bin/sh
 host=$1
 shift
 export OMPI_MCA_orte_tmpdir_base="$(dirname "$0")/$host"
+export PRTE_MCA_prte_tmpdir_base="$OMPI_MCA_orte_tmpdir_base"
 exec ip netns exec "$host" unshare --uts sh -c 'hostname "$0" && exec sh -c "$1"' "$host" "$*"
 """
 
@@ -53,7 +54,8 @@ def hosts(tmp_path_factory, run, native_environment):
         {name: f"{SUBNET}.{number}" for number, name in enumerate(names, 1)},
         tmp_path_factory.mktemp("hosts"), sudo,
         {**native_environment, "OMPI_MCA_btl": "self,vader,tcp", "OMPI_MCA_rtc": "^hwloc",
-         "OMPI_MCA_btl_tcp_if_include": "wire", "OMPI_MCA_oob_tcp_if_include": "wire"})
+         "OMPI_MCA_btl_tcp_if_include": "wire", "OMPI_MCA_oob_tcp_if_include": "wire",
+         "PRTE_MCA_prte_if_include": "wire"})
     pair.agent.write_text(AGENT)
     pair.agent.chmod(0o755)
     try:

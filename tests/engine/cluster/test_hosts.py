@@ -6,14 +6,15 @@ FLOOD = "../../libmupi/p2p/programs/flood.c"
 
 
 @pytest.fixture(scope="module")
-def two_hosts(hosts, run):
+def two_hosts(hosts, run, open_mpi_major):
     """launch(workers_on_each, *command) runs under mpirun on both hosts."""
+    remote_shell = {4: {"OMPI_MCA_plm": "rsh", "OMPI_MCA_plm_rsh_agent": hosts.agent},
+                    5: {"PRTE_MCA_plm": "ssh", "PRTE_MCA_plm_ssh_agent": hosts.agent}}
 
     def launch(workers, *command):
         slots = ",".join(f"{host}:{count}" for host, count in zip(hosts.names, workers))
         words = ["mpirun", "--host", slots, "-np", sum(workers), *command]
-        return run(hosts.command(hosts.names[0], words, OMPI_MCA_plm="rsh",
-                                 OMPI_MCA_plm_rsh_agent=hosts.agent))
+        return run(hosts.command(hosts.names[0], words, **remote_shell[open_mpi_major]))
 
     assert sorted(launch((1, 1), "hostname").lines) == sorted(hosts.names)
     return launch

@@ -22,7 +22,7 @@ program mpi_4_calls
   integer :: rank, ranks, left, right, length, sets, e, at
   integer, asynchronous :: out(4), in(4), ones(4), places(4)
   character(len=20) :: text
-  logical :: flag
+  logical, volatile :: flag  ! `use mpi` declares MPI_Parrived's as intent(in).
 
   call MPI_Init(e)
   call MPI_Session_init(MPI_INFO_NULL, MPI_ERRORS_RETURN, session, e)

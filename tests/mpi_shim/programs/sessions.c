@@ -47,7 +47,8 @@ static void list_process_sets(void) {
       int own;
       MPI_Group_from_session_pset(session, name, &group);
       MPI_Group_rank(group, &own);
-      printf("%d is %d in set %d, %s of %d\n", rank, own, index, name, length);
+      printf("%d has set %d, %s of %d\n", rank, index, name, length);
+      printf("%d is %d in %s\n", rank, own, name);
       MPI_Group_free(&group);
       MPI_Session_get_pset_info(session, name, &info);
       print_value(info, "mpi_size");

@@ -1,6 +1,8 @@
 """Several programs, wrappers and hosts make the job that mpirun would."""
 
 import re
+import signal
+from pathlib import Path
 import shlex
 
 import pytest
@@ -34,14 +36,25 @@ def columns(run):
     return [" ".join(line.split()[3:]) for line in sorted(run.lines)]
 
 
+TWO_PROGRAMS = "-x WORD=one ./a boss WORD : -np 3 -x WORD=two {} helper WORD"
+each_second = pytest.mark.parametrize("second", ["./a", "./b", "env ./b"])
+
+
 @each_count
-@pytest.mark.parametrize("second", ["./a", "./b", "env ./b"])
-def test_several_programs_are_one_job(launch, mpirun, tmp_path, workers, second):
-    line = f"-x WORD=one ./a boss WORD : -np 3 -x WORD=two {second} helper WORD"
-    lines = sorted(launch(f"-np 1 {line}", workers).lines)
-    assert lines == sorted(mpirun(*line.split(), ranks=1, cwd=tmp_path).lines)
-    assert lines[0] == "0 sum=6 app=0 boss one"
-    assert re.fullmatch("3 sum=6 app=1 (other )?helper two", lines[3])
+@each_second
+def test_several_programs_are_one_job(launch, workers, second):
+    other = "" if second == "./a" else "other "
+    assert sorted(launch("-np 1 " + TWO_PROGRAMS.format(second), workers).lines) == [
+        "0 sum=6 app=0 boss one", *(f"{rank} sum=6 app=1 {other}helper two" for rank in (1, 2, 3))]
+
+
+@each_second
+def test_several_programs_agree_with_open_mpi(launch, mpirun, tmp_path, second):
+    if mpirun("true", ":", "-np", 1, "true", ranks=1, check=False).returncode == -signal.SIGSEGV:
+        pytest.skip("this mpirun crashes on any job of several programs, as Debian 13's does")
+    line = TWO_PROGRAMS.format(second)
+    native = mpirun(*line.split(), ranks=1, cwd=tmp_path)
+    assert sorted(launch(f"-np 1 {line}").lines) == sorted(native.lines)
 
 
 def test_an_app_file_gives_the_same_on_any_transport(launch, tmp_path, native_environment):
@@ -94,6 +107,7 @@ def test_other_wrappers_run_once(launch, script):
     ("-np 4 --host a:4", "0 0 0 0", ""),
     ("--host a,b,a", "0 0 1", ""),
     ("--hostfile hosts", "0 0 0 1", ""),
+    ("--hostfile hosts --rank-by fill --prtemca a b --display map", "0 0 0 1", ""),
     ("-np 4 --hostfile hosts --map-by node", "0 1 0 0", ""),
     ("-np 4 -H a:4,b:4 --map-by node --rank-by slot", "0 0 1 1", ""),
     ("-np 5 -H a,b --oversubscribe", "0 0 0 1 1", ""),
@@ -147,10 +161,19 @@ def test_a_line_that_cannot_be_run_is_refused(launch, line, message):
     assert run.returncode != 0 and message in run.stderr and not run.stdout
 
 
-def test_every_option_of_mpirun_is_known(launch, run, native_environment):
-    text = run(["mpirun", "--help", "all"], env=native_environment).stdout
-    names = {name for line in re.findall(r"^ {0,3}(-\S+)", text, re.MULTILINE)
-             for name in line.split("|")}
-    assert len(names) > 150
-    assert [name for name in sorted(names)
+@pytest.fixture
+def mpirun_options(run, native_environment, open_mpi_major):
+    if open_mpi_major == 4:
+        text = run(["mpirun", "--help", "all"], env=native_environment).stdout
+        return {name for line in re.findall(r"^ {0,3}(-\S+)", text, re.MULTILINE)
+                for name in line.split("|")}
+    # This launcher prints no list, but has a topic of help for each option.
+    folder = Path(run(["prte_info", "--path", "pkgdatadir"]).stdout.split()[-1])
+    topics = re.findall(r"^\[(.*)\]$", (folder / "help-schizo-ompi.txt").read_text(), re.MULTILINE)
+    return {f"-{topic}" for topic in topics if not re.search("usage|not-found|bad-option", topic)}
+
+
+def test_every_option_of_mpirun_is_known(launch, mpirun_options, open_mpi_major):
+    assert len(mpirun_options) > {4: 150, 5: 70}[open_mpi_major]
+    assert [name for name in sorted(mpirun_options)
             if "unknown option" in launch(name, check=False).stderr] == []
