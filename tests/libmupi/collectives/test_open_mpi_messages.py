@@ -48,8 +48,10 @@ def test_the_fixed_rules_send_the_messages_of_open_mpi(differing, ranks):
     assert differing(cases_of(CALLS, COUNTS, ranks), ranks) == set()
 
 
-def test_calls_with_a_count_of_zero_send_what_open_mpi_does(differing):
-    assert differing(cases_of(CALLS, [0], 5), 5) == set()
+def test_calls_with_a_count_of_zero_send_what_open_mpi_does(differing, open_mpi_major):
+    # The table is that of Open MPI 4.1, whose Alltoallv also sends the empty blocks.
+    known = {"alltoallv 0 0"} if open_mpi_major >= 5 else set()
+    assert differing(cases_of(CALLS, [0], 5), 5) == known
 
 
 @pytest.mark.parametrize("ranks", [4, 6, 7, 13] if EVERY_SIZE else [6])

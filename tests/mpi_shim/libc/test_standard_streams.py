@@ -95,15 +95,23 @@ def test_output_that_cannot_be_written_ends_the_run(in_shell, sink, reason):
     assert f"cannot write to standard output: {reason}" in run.stderr
 
 
+def tagged_output(launch, program, folder):
+    run = launch(program, "plain", ranks=3, options=["--tag-output", "--output-filename", folder])
+    files = {str(path.relative_to(folder)): path.read_text() for path in folder.glob("*/*/*")}
+    return sorted(run.lines), files
+
+
+def test_each_rank_has_its_tag_and_its_output_files(program, mupirun, tmp_path):
+    lines, files = tagged_output(mupirun, program, tmp_path)
+    assert {line.partition(":")[0] for line in lines} == {f"[1,{n}]<stdout>" for n in range(3)}
+    assert files["1/rank.2/stderr"] == "[1,2]<stderr>:error 2\n"
+
+
+@pytest.mark.open_mpi(4)
 def test_tags_and_output_files_are_those_of_mpirun(program, mpirun, mupirun, tmp_path):
-    outcomes = []
-    for launch, folder in ((mpirun, tmp_path / "native"), (mupirun, tmp_path / "simulated")):
-        run = launch(program, "plain", ranks=3,
-                     options=["--tag-output", "--output-filename", folder])
-        files = {str(path.relative_to(folder)): path.read_text() for path in folder.glob("*/*/*")}
-        outcomes.append((sorted(run.lines), files))
-    assert outcomes[0] == outcomes[1]
-    assert outcomes[1][1]["1/rank.2/stderr"] == "[1,2]<stderr>:error 2\n"
+    """mupi keeps this layout on every system. Open MPI 5 names its files by host and process."""
+    native = tagged_output(mpirun, program, tmp_path / "native")
+    assert tagged_output(mupirun, program, tmp_path / "simulated") == native
 
 
 def test_ranks_get_the_hard_limit_of_open_files(in_shell, tmp_path):

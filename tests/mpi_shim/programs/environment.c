@@ -34,7 +34,9 @@ static void strings_have_their_lengths(void) {
   MPI_Get_processor_name(text, &length);
   CHECK(length > 0 && length == (int)strlen(text));
   MPI_Get_library_version(text, &length);
-  CHECK(strstr(text, "Open MPI v4") != NULL);
+  char version[32];
+  snprintf(version, sizeof version, "Open MPI v%d.%d", OMPI_MAJOR_VERSION, OMPI_MINOR_VERSION);
+  CHECK(strstr(text, version) != NULL);
 }
 
 static void allocated_memory_is_usable(void) {
