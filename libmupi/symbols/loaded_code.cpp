@@ -11,8 +11,10 @@ namespace {
 
 CodeOwner owner_of_file(std::string_view path) {
   static constexpr std::array<std::string_view, 3> simulator{"libmupi.so", "libmpi.so", "libmpi_"};
-  static constexpr std::array<std::string_view, 6> runtime{
-      "libc.so", "ld-linux", "linux-vdso", "libstdc++.so", "libgcc_s.so", "libgfortran.so"};
+  // The last three come with Open MPI, and patch themselves into the midst of libc's allocator.
+  static constexpr std::array<std::string_view, 9> runtime{
+      "libc.so",        "ld-linux",  "linux-vdso", "libstdc++.so",  "libgcc_s.so",
+      "libgfortran.so", "libucm.so", "libucs.so",  "libopen-pal.so"};
   const auto starts_name = [name = base_name(path)](std::string_view start) {
     return name.starts_with(start);
   };
