@@ -113,12 +113,16 @@ def test_pkg_config_gives_the_engine(shell):
     assert shell(f"c++ -std=c++20 token.cpp {shlex.join(flags)} -o token; ./token") == TOKEN
 
 
-def test_the_debian_package_names_what_it_needs_and_runs_unpacked(run, root, bin_dir, tmp_path):
+def test_the_debian_package_names_what_it_needs_and_runs_unpacked(run, root, bin_dir, tmp_path,
+                                                                  open_mpi_major):
     run(["cpack", "--config", bin_dir.parent / "CPackConfig.cmake", "-B", tmp_path], timeout=180)
     package, = tmp_path.glob("mupi_*.deb")
     depends = run(["dpkg-deb", "--field", package, "Depends"]).stdout
-    names = {entry.split()[0] for entry in depends.split(",")}
-    assert names >= {"gcc", "libopenmpi-dev", "libopenmpi3", "openmpi-bin", "libdw1", "libfmt9"}
+    names = " ".join(entry.split()[0] for entry in depends.split(","))
+    for pattern in ("gcc", "libopenmpi-dev", r"libopenmpi\d+", "libdw1(t64)?", r"libfmt\d+"):
+        assert re.search(rf"(^| ){pattern}( |$)", names), pattern
+    assert f"openmpi-bin (<< {open_mpi_major + 1})" in depends
+    run(["apt-get", "install", "--simulate", "--no-install-recommends", package])
 
     run(["dpkg-deb", "--extract", package, tmp_path / "root"])
     commands = tmp_path / "root/usr/bin"

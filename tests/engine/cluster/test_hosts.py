@@ -8,8 +8,10 @@ FLOOD = "../../libmupi/p2p/programs/flood.c"
 @pytest.fixture(scope="module")
 def two_hosts(hosts, run, open_mpi_major):
     """launch(workers_on_each, *command) runs under mpirun on both hosts."""
+    # If it may oversubscribe, the later launcher puts all ranks on the first host.
     remote_shell = {4: {"OMPI_MCA_plm": "rsh", "OMPI_MCA_plm_rsh_agent": hosts.agent},
-                    5: {"PRTE_MCA_plm": "ssh", "PRTE_MCA_plm_ssh_agent": hosts.agent}}
+                    5: {"PRTE_MCA_plm": "ssh", "PRTE_MCA_plm_ssh_agent": hosts.agent,
+                        "PRTE_MCA_rmaps_default_mapping_policy": "slot"}}
 
     def launch(workers, *command):
         slots = ",".join(f"{host}:{count}" for host, count in zip(hosts.names, workers))

@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import re
 import subprocess
 import time
 import warnings
@@ -33,9 +34,10 @@ PartitionName=all Nodes=ALL Default=YES
 
 
 # About one start in a hundred on two nodes fails, with any MPI program: Slurm's PMIx lets one node
-# out of MPI_Init early, and its first message crashes a task on the other. The handler that prints
-# this is Open MPI's, which a worker replaces before it simulates. A step can also stay for ever.
-CRASHED_IN_MPI_INIT = "*** Process received signal ***"
+# out of MPI_Init early, and its first message crashes a task on the other. The handlers that print
+# these are Open MPI's and UCX's, which a worker replaces before it simulates. A step can also stay
+# for ever.
+CRASHED_IN_MPI_INIT = re.compile(r"\*\*\* Process received signal \*\*\*|\(ompi_mpi_init\+")
 PATIENCE_SECONDS = 60
 TIMED_OUT = 124
 
@@ -84,7 +86,7 @@ class Slurm:
         """Runs a job, and again after one of the two failures above. A third is returned."""
         for _ in range(2):
             run = self.call(*command, **environment)
-            if CRASHED_IN_MPI_INIT not in run.stderr and run.returncode not in (TIMED_OUT, 137):
+            if not (CRASHED_IN_MPI_INIT.search(run.stderr) or run.returncode in (TIMED_OUT, 137)):
                 return run
             warnings.warn(f"Slurm is restarted after exit code {run.returncode}:\n{run.stderr}")
             self.start_afresh()
