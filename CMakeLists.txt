@@ -36,6 +36,8 @@ find_package(nlohmann_json REQUIRED)
 add_library(mupi_options INTERFACE)
 target_include_directories(mupi_options INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_compile_options(mupi_options INTERFACE -Wall -Wextra $<$<BOOL:${MUPI_WERROR}>:-Werror>)
+# Clang finds fault with libstdc++ 12's own std::stable_sort.
+target_compile_options(mupi_options INTERFACE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
 
 foreach(folder engine libmupi mpi_shim cli apps bench)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
