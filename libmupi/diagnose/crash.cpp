@@ -1,6 +1,6 @@
 #include "libmupi/diagnose/crash.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
 #include <unistd.h>

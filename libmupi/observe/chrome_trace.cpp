@@ -1,6 +1,6 @@
 // Writes a timeline in Chrome's trace event format: a thread for each rank, a slice for each call
 // and for the computing between calls, and a flow for each message between two traced ranks.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iterator>
 #include <list>
