@@ -24,6 +24,7 @@ class Pool {
     }
     FreeBlock* block = head;
     head = block->next;
+    __builtin_prefetch(head, 1);  // Among many ranks, the next block has long left the cache.
     return block;
   }
 

@@ -86,7 +86,7 @@ Descriptors::Descriptors() {
 Outcome HostFile::open(const std::string& path, int flags) {
   if (descriptors_.are_hollow) {
     path_ = path;
-    return 0;
+    return path.empty() ? -ENOENT : 0;
   }
   std::error_code error;
   const std::string absolute =

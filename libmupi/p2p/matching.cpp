@@ -87,7 +87,7 @@ void Matching::prefetch_receives(std::span<const MessagePtr> messages) {
     go_on(message.get(), mailbox(message->to).posted.front());
   }
   for (int step = 0; step < longest_walk && open > 1; ++step) {
-    for (const auto [message, entry] : std::span(walks).first(std::exchange(open, 0))) {
+    for (const auto& [message, entry] : std::span(walks).first(std::exchange(open, 0))) {
       if (entry->key.overlaps(message->key)) {
         engine::prefetch_bytes(static_cast<const Receive*>(entry), sizeof(Receive));
         __builtin_prefetch(entry->next, 1);

@@ -19,7 +19,7 @@ $counts
 
 `mupi check PROGRAM` lists the refused calls that a program and its libraries refer to, without
 running it. It passes over those that only Open MPI's C++ bindings would make.
-[MPI behaviour](mpi-behaviour.md) has the choices that the standard leaves open.
+[MPI behaviour](mpi.md) has the choices that the standard leaves open.
 
 This page comes from the tables in `mpi_shim/api/`. To renew it, run
 `python3 -m generator coverage ../docs/coverage.md` in `mpi_shim/`.

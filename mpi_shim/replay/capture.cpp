@@ -37,7 +37,8 @@ Type type_of(MPI_Datatype handle) {
 }
 
 bool is_null_handle(Word handle) {
-  return handle == word_of(MPI_COMM_NULL) || handle == word_of(MPI_REQUEST_NULL);
+  return handle == word_of(MPI_COMM_NULL) || handle == word_of(MPI_REQUEST_NULL) ||
+         handle == word_of(MPI_FILE_NULL);
 }
 
 class Capture {

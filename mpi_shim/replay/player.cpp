@@ -143,7 +143,7 @@ class Player {
   void play(const Line& line, Hand& hand) {
     const int result =
         is_watched_ ? play_watched(line, hand) : invoke(line.function, arguments_of(line, hand));
-    if (result != MPI_SUCCESS) [[unlikely]] {
+    if (result != line.result) [[unlikely]] {
       refuse(line, fmt::format("it gave error {}", result));
     }
     hand.end_call();

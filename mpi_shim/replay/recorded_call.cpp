@@ -31,6 +31,15 @@ bool has_happened(int result) {
   return result == MPI_SUCCESS || result == MPI_ERR_TRUNCATE || result == MPI_ERR_IN_STATUS;
 }
 
+// An open or a delete that the file system refuses has taken its time too.
+bool has_failed_on_file(const CallForm& form, int result) {
+  static constexpr std::array refusals{MPI_ERR_ACCESS,       MPI_ERR_BAD_FILE, MPI_ERR_FILE_EXISTS,
+                                       MPI_ERR_FILE_IN_USE,  MPI_ERR_IO,       MPI_ERR_NO_SPACE,
+                                       MPI_ERR_NO_SUCH_FILE, MPI_ERR_QUOTA,    MPI_ERR_READ_ONLY};
+  return (form.name == "MPI_File_open" || form.name == "MPI_File_delete") &&
+         std::ranges::count(refusals, result) != 0;
+}
+
 class LoggedCall {
  public:
   LoggedCall(ProgramCall& call, RankLog& log, recording::Builder& builder)
@@ -60,7 +69,7 @@ class LoggedCall {
     }
     log_.file_bytes.reset();
     const int result = make();
-    if (!has_happened(result)) {
+    if (!has_happened(result) && !has_failed_on_file(form, result)) {
       return result;
     }
     if (form.doubt) {

@@ -196,6 +196,10 @@ Script::Line Script::prepare(const Step& step) {
     }
     ++place;
   }
+  if (name == "MPI_File_open" && step.value(Role::made) == none) {
+    line.arguments[1] = word_of("");  // The open failed, and must again.
+    line.result = MPI_ERR_NO_SUCH_FILE;
+  }
   return line;
 }
 

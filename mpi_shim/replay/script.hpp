@@ -49,6 +49,7 @@ class Script {
     void* function = nullptr;
     int subject = recording::none;  // A slot.
     int awaited = recording::none;  // That of an MPI_Wait.
+    int result = MPI_SUCCESS;
     Arguments arguments{};
     std::vector<Blank> blanks{};
   };

@@ -92,3 +92,10 @@ def test_the_report_holds_all_of_a_stored_machine(tour):
         "barrier_time_seconds": None,
         "topology": {"kind": "fat-tree", "shape": [4, 2, 2], "uplinks": [2, 1], "ports": 8,
                      "chunk_size_bytes": 8192, "link_bandwidth_bytes_per_second": None}})
+
+
+@pytest.mark.parametrize("options", TIMES)
+def test_a_stored_recording_replays_in_the_time_of_its_program(tour, replay, tmp_path, options):
+    direct = tour(options)
+    stored = replay(STORED.with_name("recording-1") / "tour.rec", *options.split(), cwd=tmp_path)
+    assert stored.report["virtual_picoseconds"] == direct.report["virtual_picoseconds"]
