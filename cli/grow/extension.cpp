@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "cli/grow/walk.hpp"
@@ -19,6 +20,10 @@ using recording::Recording;
 // A trend magnifies the noise in its figures, so smaller changes than these are taken for none.
 // Measured times differ from run to run, and the sizes of messages with the program's data.
 constexpr double measured_tolerance = 0.5;
+// The host's own speed can change by more than that between two recordings. So where the messages
+// stay as large, bursts must change nearly as fast as the ranks, or else several times over.
+constexpr double least_power_at_equal_sizes = 0.75;
+constexpr double tolerance_at_equal_sizes = 1.5;
 constexpr double varying_size_tolerance = 0.15;
 constexpr double rounding_tolerance = 1e-6;
 // In picoseconds. Shorter bursts mostly show what other ranks have left of the host's cache.
@@ -68,9 +73,26 @@ Extension::Extension(std::span<const Recording> recordings, const Classes& class
       gather_means(rank_class, recording, samples[recording]);
     }
   }
+  burst_tolerance_ = tolerance_of_bursts();
   for (const auto& [rank_class, samples] : classes.samples()) {
     steps_[rank_class] = extend(std::span(samples).first(recordings.size()));
   }
+}
+
+double Extension::tolerance_of_bursts() const {
+  double first = 0;
+  double last = 0;
+  for (const auto& [site, means] : sizes_) {
+    const std::vector<double> figures = means.figures();
+    first += figures.front();
+    last += figures.back();
+  }
+  if (first > last * (1 + varying_size_tolerance)) {
+    return measured_tolerance;
+  }
+  const double span = static_cast<double>(recordings_.back().ranks()) / recordings_.front().ranks();
+  return std::clamp(std::pow(span, least_power_at_equal_sizes) - 1, measured_tolerance,
+                    tolerance_at_equal_sizes);
 }
 
 std::vector<Extension::BurstKey> Extension::burst_keys(const recording::Sequence& patterns) const {
@@ -232,7 +254,7 @@ Extension::Steps Extension::extend(std::span<const Sample> samples) {
         is_new_burst &&
         (!is_call(step) || std::ranges::max(figures) >= shortest_burst_with_trend)) {
       time->second =
-          noted(trends_.factor(figures, is_call(step) ? measured_tolerance : rounding_tolerance),
+          noted(trends_.factor(figures, is_call(step) ? burst_tolerance_ : rounding_tolerance),
                 is_call(step) ? "computing before" : "time of", patterns[place]);
     }
     steps.time_factors.push_back(time->second);

@@ -53,6 +53,7 @@ class Extension {
     std::map<Point, std::vector<Sum>> sums_;
   };
 
+  [[nodiscard]] double tolerance_of_bursts() const;
   [[nodiscard]] std::vector<BurstKey> burst_keys(const recording::Sequence& patterns) const;
   void gather_means(const Point& rank_class, std::size_t recording, const Sample& sample);
   [[nodiscard]] std::vector<Alignment> alignments_of(std::span<const Sample> samples) const;
@@ -67,6 +68,7 @@ class Extension {
   const Patterns& patterns_;
   const Trends& trends_;
   bool is_check_;
+  double burst_tolerance_ = 0;
   std::map<BurstKey, Means> bursts_;
   std::map<int, Means> sizes_;  // By site.
   std::map<Point, Steps> steps_;

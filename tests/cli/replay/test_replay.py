@@ -95,10 +95,19 @@ def test_measured_bursts_are_charged_again_at_the_new_speed(record, replay, bin_
     assert computing(1) == pytest.approx(4 * computing(4), rel=1e-4)
 
 
-def test_bursts_are_stored_without_the_speed_and_noise_of_their_machine(record, replay, bin_dir):
-    machine = ["--machine", TESTS / "stress/machine.toml", "--cpu-speed", 0.5]
-    path, recorded = record(bin_dir / "stencil", ranks=8, compute="measured", options=machine)
-    assert time_of(replay(path, *machine)) == pytest.approx(time_of(recorded), rel=0.03)
+def test_bursts_are_stored_without_the_speed_of_their_machine(record, replay, bin_dir):
+    options = ["--cpu-speed", 0.5]
+    path, recorded = record(bin_dir / "stencil", ranks=8, compute="measured", options=options)
+    assert time_of(replay(path, *options)) == pytest.approx(time_of(recorded), rel=1e-4)
+
+
+def test_bursts_are_stored_without_the_noise_of_their_machine(record, replay, bin_dir, tmp_path):
+    (tmp_path / "noisy.toml").write_text('format_version = 1\n[noise]\ncompute_stretch = "100%"\n')
+    options = ["--machine", tmp_path / "noisy.toml", "--profile"]
+    path, recorded = record(bin_dir / "stencil", ranks=64, compute="measured", options=options)
+    noisy, quiet = (run.report["profile"]["computing"]["mean_seconds"]
+                    for run in (recorded, replay(path, "--profile")))
+    assert quiet < 0.999 * noisy
 
 
 def test_the_profile_and_the_trace_name_the_programs_own_lines(
