@@ -42,15 +42,40 @@ void Pool::release_large(void* block, std::size_t bytes) {
   }
 }
 
-void* Pool::carve(std::size_t bytes) {
-  if (bytes > left_) {
+void* Pool::allocate_anew(std::size_t index) {
+  const std::size_t bytes = class_size(index);
+  if (bytes > largest_in_page) {
+    grow_for(bytes);
+    return std::exchange(unused_, unused_.subspan(bytes)).data();
+  }
+  if (ready_[index] == nullptr) {
+    add_page(index);
+  }
+  Page& page = *std::exchange(ready_[index], ready_[index]->next);
+  FreeBlock* block = std::exchange(page.free, nullptr);
+  page.missing = static_cast<int>(room_in_page / bytes / 2);
+  free_[index] = block->next;
+  return block;
+}
+
+void Pool::add_page(std::size_t index) {
+  grow_for(page_bytes);
+  std::byte* start = unused_.last(page_bytes).data();
+  unused_ = unused_.first(unused_.size() - page_bytes);
+  Page* page = ready_[index] = new (start + room_in_page) Page;
+  const std::size_t bytes = class_size(index);
+  for (std::size_t block = room_in_page / bytes; block-- > 0;) {
+    page->free = new (start + (block * bytes)) FreeBlock{page->free};
+  }
+}
+
+void Pool::grow_for(std::size_t bytes) {
+  if (bytes > unused_.size()) {
     // A small run stays in the first chunk, and never pays for clearing a huge page.
     const bool first = chunks_++ == 0;
-    left_ = first ? std::size_t{512} << 10 : std::size_t{32} << 20;
-    next_ = Mapping(left_, first ? Mapping::Use::sparse : Mapping::Use::dense).leak();
+    const std::size_t size = first ? std::size_t{512} << 10 : std::size_t{32} << 20;
+    unused_ = {Mapping(size, first ? Mapping::Use::sparse : Mapping::Use::dense).leak(), size};
   }
-  left_ -= bytes;
-  return std::exchange(next_, next_ + bytes);
 }
 
 }  // namespace mupi::engine

@@ -1,4 +1,8 @@
 // Memory for small objects that come and go on hot paths: free lists by size, over big chunks.
+//
+// Among many ranks, most of the time goes on the first touch of each page. So the smallest blocks
+// go back to a list of their own page, and those that are allocated in a row, such as a rank's
+// requests, share one.
 #pragma once
 
 #include <array>
@@ -6,6 +10,7 @@
 #include <cstddef>
 #include <new>
 #include <span>
+#include <utility>
 
 namespace mupi::engine {
 
@@ -20,28 +25,42 @@ class Pool {
     }
     FreeBlock*& head = free_[size_class(bytes)];
     if (head == nullptr) {
-      return carve(class_size(size_class(bytes)));
+      return allocate_anew(size_class(bytes));
     }
     FreeBlock* block = head;
     head = block->next;
-    __builtin_prefetch(head, 1);  // Among many ranks, the next block has long left the cache.
     return block;
   }
 
   void release(void* block, std::size_t bytes) {
     if (bytes > largest) [[unlikely]] {
       release_large(block, bytes);
-      return;
+    } else if (bytes > largest_in_page) {
+      FreeBlock*& head = free_[size_class(bytes)];
+      head = new (block) FreeBlock{head};
+    } else {
+      Page& page = page_of(block);
+      page.free = new (block) FreeBlock{page.free};
+      if (--page.missing == 0) [[unlikely]] {
+        page.next = std::exchange(ready_[size_class(bytes)], &page);
+      }
     }
-    FreeBlock*& head = free_[size_class(bytes)];
-    head = new (block) FreeBlock{head};
   }
 
  private:
   struct FreeBlock {
     FreeBlock* next;
   };
+  // It lies at the end of a page of equal blocks.
+  struct Page {
+    FreeBlock* free = nullptr;
+    Page* next = nullptr;
+    int missing = 0;  // How many more blocks must come back before it is ready to be used again.
+  };
 
+  static constexpr std::size_t page_bytes = 4096;
+  static constexpr std::size_t room_in_page = page_bytes - sizeof(Page);
+  static constexpr std::size_t largest_in_page = 256;
 #ifdef __SANITIZE_ADDRESS__
   static constexpr std::size_t largest = 0;  // The sanitizer must see each block.
 #else
@@ -55,13 +74,19 @@ class Pool {
   static constexpr std::size_t class_size(std::size_t index) {
     return index <= 64 ? (index == 0 ? 16 : index * 16) : (index - 60) * 256;
   }
-  void* carve(std::size_t bytes);
+  static Page& page_of(void* block) {
+    return *std::bit_cast<Page*>((std::bit_cast<std::size_t>(block) & -page_bytes) + room_in_page);
+  }
+  void* allocate_anew(std::size_t index);
+  void add_page(std::size_t index);
+  void grow_for(std::size_t bytes);
   void* allocate_large(std::size_t bytes);
   void release_large(void* block, std::size_t bytes);
 
   std::array<FreeBlock*, 128> free_{};
-  std::byte* next_ = nullptr;
-  std::size_t left_ = 0;
+  std::array<Page*, (largest_in_page / 16) + 1> ready_{};
+  std::span<std::byte>
+      unused_;  // Of the last chunk. Pages come off its end, and other blocks off its start.
   std::size_t chunks_ = 0;
   std::array<std::span<std::byte>, 16> spares_{};  // Large blocks, the newest first.
 };
