@@ -60,16 +60,15 @@ class Folder:
         return self.replay(*(f"{small}.rec" for small in RECORDED_EDGES), "-np", edge**3, *MACHINE)
 
 
-def compare_growth(folder: Folder, jobs: dict[str, Job], modes: list[str]) -> None:
-    print("| program | --compute | direct | grown | error | its own check |")
+def compare_growth(folder: Folder, jobs: dict[str, Job], *options: object) -> None:
+    print("| program | direct | grown | error | its own check |")
     for name, job in jobs.items():
-        for mode in modes:
-            grown = folder.grown(job, GROWN_EDGE, "--compute", mode)
-            direct = folder.direct(job, GROWN_EDGE, "--compute", mode, *MACHINE)["virtual_seconds"]
-            seconds, check = grown["virtual_seconds"], grown["replay"]["check"]["error_fraction"]
-            print(f"| {name} | {mode} | {direct * 1e3:.4g} ms | {seconds * 1e3:.4g} ms "
-                  f"| {seconds / direct - 1:+.1%} | {check:+.1%} |",
-                  *grown["replay"]["trends"], sep="\n", flush=True)
+        grown = folder.grown(job, GROWN_EDGE, *options)
+        direct = folder.direct(job, GROWN_EDGE, *options, *MACHINE)["virtual_seconds"]
+        seconds, check = grown["virtual_seconds"], grown["replay"]["check"]["error_fraction"]
+        print(f"| {name} | {direct * 1e3:.4g} ms | {seconds * 1e3:.4g} ms "
+              f"| {seconds / direct - 1:+.1%} | {check:+.1%} |",
+              *grown["replay"]["trends"], sep="\n", flush=True)
 
 
 def compare_cost(folder: Folder, job: Job, long_job: Job) -> None:
@@ -112,8 +111,9 @@ def main() -> None:
                 **({"LULESH": lulesh(10, 20)} if arguments.lulesh else {})}
 
     parts: dict[str, Callable[[Folder], None]] = {
-        "exact": lambda folder: compare_growth(folder, programs(), ["none"]),
-        "measured": lambda folder: compare_growth(folder, programs(), ["measured"]),
+        "exact": lambda folder: compare_growth(folder, programs(), "--compute", "none"),
+        "measured": lambda folder: compare_growth(folder, programs()),
+        "repeated": lambda folder: compare_growth(folder, programs(), "--repeat", 2),
         "latency": lambda folder: compare_latency(folder, programs()["LAMMPS"]),
         "cost": lambda folder: compare_cost(folder, lulesh(20, 10), lulesh(20, 100)),
         "million": lambda folder: grow_to_a_million(folder, lulesh(30, 10))}

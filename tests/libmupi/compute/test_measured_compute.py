@@ -46,3 +46,10 @@ def test_an_allocator_in_a_library_still_gets_the_requests(build, mupirun):
     run = mupirun(build("programs/allocating.c"), ranks=4, compute="measured",
                   options=["-x", f"LD_PRELOAD={allocator}"])
     assert run.lines == ["right, 50 requests seen"]  # Each rank has its own count.
+
+
+def test_a_walk_over_the_workers_heap_is_not_charged(build, mpirun, mupirun):
+    program = build("programs/heap_walk.c")
+    _, native = mpirun(program, ranks=1).stdout.split()
+    holes, charged = mupirun(program, ranks=1, compute="measured").stdout.split()
+    assert int(holes) > 90_000 and float(charged) < float(native) / 4
