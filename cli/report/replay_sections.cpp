@@ -1,6 +1,5 @@
 #include "cli/report/replay_sections.hpp"
 
-#include <absl/strings/str_join.h>
 
 #include <algorithm>
 #include <numeric>
@@ -85,7 +84,7 @@ Words replay_findings(const ReportedReplay& replay) {
   return {
       fmt::format("This is extrapolated from recordings of {} ranks. The others predict the "
                   "largest with an error of {:+.1f}%.",
-                  absl::StrJoin(sizes, " and "), 100 * replay.check_error_fraction)};
+                  listed(sizes), 100 * replay.check_error_fraction)};
 }
 
 Html replay_sections(const ReportedReplay& replay, double latency) {

@@ -84,7 +84,7 @@ ReplayedJob grown_job(const ReplayRequest& request, std::vector<Recording> recor
                          [](const Recording& each) { return with_commas(each.ranks()); });
   findings.notes.push_back(
       fmt::format("extrapolated from {} ranks to a {}grid of {}, with {} of ranks",
-                  absl::StrJoin(sizes, " and "),
+                  listed(sizes),
                   growth.periodic == 0                        ? ""
                   : growth.periodic == growth.grid.all_axes() ? "periodic "
                                                               : "partly periodic ",

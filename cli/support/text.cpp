@@ -76,16 +76,18 @@ std::string shell_line(std::span<const std::string> words) {
   return line;
 }
 
-std::string one_of(std::span<const std::string> words) {
+std::string listed(std::span<const std::string> words, std::string_view last_joint) {
   std::string text;
   for (std::size_t index = 0; index < words.size(); ++index) {
     if (index > 0) {
-      text += index + 1 == words.size() ? " or " : ", ";
+      text += index + 1 == words.size() ? last_joint : ", ";
     }
     text += words[index];
   }
   return text;
 }
+
+std::string one_of(std::span<const std::string> words) { return listed(words, " or "); }
 
 std::string nearest_word(std::string_view word, std::span<const std::string> candidates) {
   const std::string_view start = word.substr(0, 64);

@@ -16,6 +16,8 @@ std::string printable(std::string_view text);
 std::string in_quotes(std::string_view text);
 // A command line that a POSIX shell splits into exactly these words.
 std::string shell_line(std::span<const std::string> words);
+// "a, b and c"
+std::string listed(std::span<const std::string> words, std::string_view last_joint = " and ");
 // "a, b or c"
 std::string one_of(std::span<const std::string> words);
 // The candidate that is fewest edits away, ignoring case. There must be at least one.
