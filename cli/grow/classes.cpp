@@ -16,9 +16,9 @@ Classes::Classes(std::span<const recording::Recording> recordings, const Inferre
         std::ranges::all_of(grids_, [&](const Grid& grid) { return grid.sizes[axis] == size; });
     margin_.at(axis) = is_fixed ? size : std::max(inferred.reach.at(axis), 1);
   }
-  std::vector<std::vector<recording::Sequence>> sequences;
+  std::vector<std::vector<recording::Sequence>> sequences(recordings.size());
   for (std::size_t place = 0; place < recordings.size(); ++place) {
-    sequences.push_back(patterns.of_ranks(recordings[place], grids_[place]));
+    sequences[place] = patterns.of_ranks(recordings[place], grids_[place]);
   }
   if (sort_ranks(sequences)) {
     period_ = 2;

@@ -35,6 +35,7 @@ std::vector<Law> laws_for(const Grid& grid) {
       {[](const Grid& each) { return each.ranks(); }},
       {[](const Grid& each) { return std::bit_width(static_cast<unsigned>(each.ranks() - 1)); }},
       {[](const Grid& each) { return std::reduce(each.sizes.begin(), each.sizes.end()); }}};
+  // NOLINTNEXTLINE(modernize-loop-convert): the index is for other grids.
   for (std::size_t axis = 0; axis < grid.sizes.size(); ++axis) {
     laws.push_back({[axis](const Grid& each) { return each.sizes[axis]; }});
   }

@@ -1,6 +1,5 @@
 #include "cli/report/replay_sections.hpp"
 
-
 #include <algorithm>
 #include <numeric>
 

@@ -83,8 +83,7 @@ ReplayedJob grown_job(const ReplayRequest& request, std::vector<Recording> recor
   std::ranges::transform(recordings, std::back_inserter(sizes),
                          [](const Recording& each) { return with_commas(each.ranks()); });
   findings.notes.push_back(
-      fmt::format("extrapolated from {} ranks to a {}grid of {}, with {} of ranks",
-                  listed(sizes),
+      fmt::format("extrapolated from {} ranks to a {}grid of {}, with {} of ranks", listed(sizes),
                   growth.periodic == 0                        ? ""
                   : growth.periodic == growth.grid.all_axes() ? "periodic "
                                                               : "partly periodic ",

@@ -106,7 +106,7 @@ void PointStore::load(const std::string& stem, SweepPoint& point) {
 
 std::optional<std::string> PointStore::record(const SweepPlan& plan, const SweepPoint& recorded,
                                               SweepPoint& point) {
-  const std::string path = stem(plan, recorded) + ".rec";
+  std::string path = stem(plan, recorded) + ".rec";
   Words command{installed_path("bin/mupirun"), "--record", path};
   std::ranges::copy(point_arguments(plan, recorded), std::back_inserter(command));
   if (!failed_recordings_.contains(path) &&

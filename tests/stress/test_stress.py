@@ -85,9 +85,10 @@ def test_a_replay_on_another_machine_takes_the_time_of_a_direct_run(
 
 
 @pytest.mark.parametrize("machine", MACHINES)
-def test_a_replay_of_racing_programs_ends_on_any_machine(stress, mupirun, replay, tmp_path, machine):
+def test_racing_programs_replay_on_any_machine(stress, mupirun, replay, tmp_path, machine):
     nodes = ["--ranks-per-node", 2, "--placement", "block"]
-    mupirun(stress(), FIRST_SEED, BATCH, ranks=7, options=["--record", tmp_path / "job.rec", *nodes])
+    mupirun(stress(), FIRST_SEED, BATCH, ranks=7,
+            options=["--record", tmp_path / "job.rec", *nodes])
     one, other = (replay(tmp_path / "job.rec", *MACHINES[machine], *nodes, workers=count)
                   for count in (1, 3))
     assert one.report["virtual_picoseconds"] == other.report["virtual_picoseconds"]

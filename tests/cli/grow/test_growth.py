@@ -1,4 +1,4 @@
-"""A grown job takes the time of a direct run at its size, or is refused with the call in the way."""
+"""A grown job takes the time of a direct run at its size, or is refused with the call at fault."""
 
 import pytest
 

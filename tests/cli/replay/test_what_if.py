@@ -49,7 +49,8 @@ def test_match_time_finds_the_speed_and_keeps_the_rest_of_the_machine(
     path, _ = record(bin_dir / "stencil", ranks=8, compute="measured")
     machine = "archer2"
     for speed in (0.37, 2.5):
-        seconds = replay(path, "--machine", "archer2", "--cpu-speed", speed).report["virtual_seconds"]
+        timed = replay(path, "--machine", "archer2", "--cpu-speed", speed)
+        seconds = timed.report["virtual_seconds"]
         run([bin_dir / "mupi", "calibrate", "--match-time", f"{seconds}s", path,
              "--machine", machine, "-o", tmp_path / "my.toml"])
         machine = tmp_path / "my.toml"

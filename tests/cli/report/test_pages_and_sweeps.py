@@ -256,4 +256,5 @@ def test_a_sweep_fails_the_points_whose_recording_fails(mupi, bin_dir, tmp_path)
     run = mupi("sweep", "--np", "4", "--latency", "1us,3us", "--replay", "--",
                bin_dir / "stencil", "--weak", "none", check=False)
     assert run.returncode == 1
-    assert [row["failure"] for row in rows_of(tmp_path / "sweep")] == ["no recording of 4 ranks"] * 2
+    failures = [row["failure"] for row in rows_of(tmp_path / "sweep")]
+    assert failures == ["no recording of 4 ranks"] * 2
