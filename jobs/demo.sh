@@ -18,6 +18,6 @@ for app in barriertest allreducetest ring_nonblocking; do
   show build/bin/mupirun -np 1048576 --latency 1us --bandwidth 10GB/s --compute none "build/bin/$app"
 done
 for ranks in 64 216; do
-  show build/bin/mupirun -np "$ranks" --record "build/$ranks.rec" build/bin/stencil --weak 32 --steps 4
+  show build/bin/mupirun -np "$ranks" --record "build/$ranks.rec" build/bin/stencil --steps 4
 done
 show build/bin/mupi replay build/64.rec build/216.rec -np 1000000 --machine archer2
