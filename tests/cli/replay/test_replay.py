@@ -102,7 +102,7 @@ def test_bursts_are_stored_without_the_speed_of_their_machine(record, replay, bi
 
 
 def test_bursts_are_stored_without_the_noise_of_their_machine(record, replay, bin_dir, tmp_path):
-    (tmp_path / "noisy.toml").write_text('format_version = 1\n[noise]\ncompute_stretch = "100%"\n')
+    (tmp_path / "noisy.toml").write_text(UNEVEN.replace('"10%"', '"100%"'))
     options = ["--machine", tmp_path / "noisy.toml", "--profile"]
     path, recorded = record(bin_dir / "stencil", ranks=64, compute="measured", options=options)
     noisy, quiet = (run.report["profile"]["computing"]["mean_seconds"]
