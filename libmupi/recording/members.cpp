@@ -17,6 +17,8 @@ class CheckedGroup {
     require(count > 0 && stride != 0 && room_ >= 0 && first >= 0 && first < ranks_ && last >= 0 &&
                 last < ranks_,
             "a group does not fit the job");
+    require(first != last_, "a group has a rank twice");
+    last_ = last;
     builder_.add(static_cast<Rank>(first), count, stride);
   }
 
@@ -45,6 +47,7 @@ class CheckedGroup {
   Group::Builder builder_;
   Rank ranks_;
   std::int64_t room_;
+  std::int64_t last_ = -1;
 };
 
 }  // namespace
