@@ -36,7 +36,7 @@ struct Descriptors {
 
   std::list<HostFile*> holders;
   std::size_t limit;
-  // In a replay every operation succeeds, and none reaches the host.
+  // In a replay no operation reaches the host, and all succeed but the opening of an empty path.
   bool are_hollow = false;
 };
 

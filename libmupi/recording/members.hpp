@@ -9,7 +9,7 @@ namespace mupi::recording {
 List runs_of(const Group& group);
 List distances_of(const Group& group, Rank own);
 
-// Throws BadRecording if a member is not in the job.
+// Throws BadRecording if a member is not in the job, or follows itself.
 GroupPtr group_of(const List& members, Rank own, Rank ranks);
 
 }  // namespace mupi::recording
