@@ -85,8 +85,8 @@ class Pool {
 
   std::array<FreeBlock*, 128> free_{};
   std::array<Page*, (largest_in_page / 16) + 1> ready_{};
-  std::span<std::byte>
-      unused_;  // Of the last chunk. Pages come off its end, and other blocks off its start.
+  // The rest of the last chunk. Pages come off its end, and other blocks off its start.
+  std::span<std::byte> unused_;
   std::size_t chunks_ = 0;
   std::array<std::span<std::byte>, 16> spares_{};  // Large blocks, the newest first.
 };
