@@ -72,9 +72,16 @@ def compare_growth(folder: Folder, jobs: dict[str, Job], *options: object) -> No
 
 
 def compare_cost(folder: Folder, job: Job, long_job: Job) -> None:
-    pairs = [(folder.direct(job, 6), folder.direct(job, 6, "--record", "6.rec")) for _ in range(3)]
-    added = statistics.median(one["wall_seconds"] / plain["wall_seconds"] for plain, one in pairs)
-    direct = statistics.median(plain["wall_seconds"] for plain, _ in pairs)
+    def seconds(*options: object) -> float:
+        return float(folder.direct(job, 6, *options)["wall_seconds"])
+
+    # Each recording lies between two plain runs, so a drift in the host's speed cancels.
+    plain, ratios = [seconds()], []
+    for _ in range(3):
+        recording = seconds("--record", "6.rec")
+        plain.append(seconds())
+        ratios.append(recording / statistics.mean(plain[-2:]))
+    added, direct = statistics.median(ratios), statistics.median(plain)
     replayed = statistics.median(folder.replay("6.rec")["wall_seconds"] for _ in range(3))
     print(f"direct {direct:.2f} s, recording {added:.3f} times that, "
           f"replay {replayed:.3f} s: {direct / replayed:.0f} times as fast", flush=True)
