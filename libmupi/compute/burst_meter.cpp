@@ -92,7 +92,8 @@ Sharing BurstMeter::sharing_during(double time) {
 Estimate BurstMeter::estimate(BurstClass& bursts, BurstTimer::Reading reading, TeamPlace place) {
   const Sharing sharing = sharing_during(reading.cpu);
   // Code that ran too seldom to be measured is taken to be like the rest, if enough of that was.
-  const bool knows_enough = measured_time_ > least_measured_part * figures_.charged;
+  // The charges here leave out tiny bursts but not their amendments, so they may be negative.
+  const bool knows_enough = measured_time_ > least_measured_part * std::max(figures_.charged, 0.0);
   const Estimate result = bursts.estimate(
       {.time = reading.cpu * probe_.clock_rate(),
        .rank = (rank_ * place.size) + place.index,
